@@ -6,9 +6,9 @@ from functools import cache
 import sympy as sp
 
 from srgm.derive.steps import Derivation, Step, survival
-from srgm.derive.symbols import a, m, sigma, t, tau
+from srgm.derive.symbols import W, a, m, sigma, t, tau
 
-W, z = sp.symbols("W z", real=True)
+z = sp.Symbol("z", real=True)
 N = sp.Function("N")
 
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from srgm.derive.symbols import t
+from srgm.derive.symbols import W, t
 
 
 @dataclass(frozen=True)
@@ -44,12 +44,21 @@ class Assumptions(Protocol):
     def derive(self) -> Derivation: ...
 
 
+# SymPy sorts factors by name, capitals first, but Brownian motion is written after its coefficient.
+_W_LAST = sp.Symbol("~W", real=True)
+
+
 class _Printer(LatexPrinter):
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         # People write 1 + bt and a - m(t): positive terms first, and the simplest of them in front.
         return sorted(
             expr.args, key=lambda e: (e.could_extract_minus_sign(), e.has(t), sp.count_ops(e), str(e))
         )
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        if W in expr.args:
+            expr = expr.xreplace({W: _W_LAST})
+        return super()._print_Mul(expr)
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         rows = [
@@ -66,7 +75,7 @@ def latex(expr: sp.Basic) -> str:
     >>> latex(1 - sp.exp(-t) + t)
     '1 + t - e^{- t}'
     """
-    return _Printer({"ln_notation": True}).doprint(expr)
+    return _Printer({"ln_notation": True, "symbol_names": {_W_LAST: "W"}}).doprint(expr)
 
 
 @cache
