@@ -238,6 +238,23 @@ def test_a_closed_pipe_is_quiet():
     assert (result.returncode, result.stderr) == (141, "")
 
 
+@pytest.mark.parametrize("module", ["argparse", "numpy", "sympy"])
+def test_ctrl_c_while_a_library_loads_gives_no_traceback(module):
+    script = f"""
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it as ignored
+
+def press(event, details):
+    if event == "import" and details[0] == {module!r}:
+        signal.raise_signal(signal.SIGINT)
+
+sys.addaudithook(press)
+runpy.run_module("srgm", run_name="__main__")
+"""
+    result = process("-c", script, "fit", "ntds")
+    assert (result.returncode, result.stdout, result.stderr) == (130, "", "srgm: interrupted.\n")
+
+
 def test_help_and_fit_load_only_what_they_need():
     script = (
         "import sys; from srgm.cli import main\n"

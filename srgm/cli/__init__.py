@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from io import TextIOWrapper
 
-from srgm.cli import commands
-from srgm.cli.arguments import parser
 from srgm.cli.output import tell
 
 __all__ = ["main"]
@@ -60,6 +58,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str] | None) -> int:
+    # Imported here, where `main` catches a Ctrl-C, because they take most of the time to start.
+    from srgm.cli import commands
+    from srgm.cli.arguments import parser
+
     try:
         options, strays = parser().parse_known_args(arguments)
     except SystemExit as stop:  # argparse has printed its help, or its complaint

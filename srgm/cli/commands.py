@@ -11,6 +11,7 @@ from typing import Any
 import srgm
 from srgm._names import unknown
 from srgm.cli.arguments import READING, as_flags, flag, method_as_flag
+from srgm.cli.files import check_output, write_atomically
 from srgm.cli.output import paragraph, print_json, print_table, printable, tell
 from srgm.data.records import DataError, Record
 
@@ -52,9 +53,10 @@ def _extent(data: Record) -> str:
     def amount(value: float, noun: str) -> str:
         return f"{value:.8g} {noun.removesuffix('s') if value == 1 else noun}".strip()
 
-    found = amount(data.n_faults, "failures")
     if data.kind == "counts":
         found = f"{amount(data.n_faults, 'faults')} in {amount(len(data.times), 'intervals')}"
+    else:
+        found = amount(data.n_faults, "failures")
     return f"{found}, ending at {amount(data.end, data.unit)}"
 
 
@@ -86,7 +88,11 @@ def fit(options: Namespace) -> int:
     if options.json:
         document = {"model": model.name} | {key: getattr(result, key) for key in _FIT_KEYS}
         document |= {"remaining": remaining, "data": _about(result.data)}
-        print_json(document | ({"intervals": intervals} if options.intervals else {}))
+        if options.intervals:
+            document["intervals"] = intervals
+        print_json(document)
+        if failed:
+            tell("error", f"The fit failed. {result.message}")
     else:
         print(printable(repr(result)))
         if not failed:
@@ -95,8 +101,6 @@ def fit(options: Namespace) -> int:
             print("95 % profile-likelihood intervals:")
         for name, (low, high) in intervals.items():
             print(f"  {name:<9}  {low:.4g} to {high:.4g}")
-    if failed and options.json:
-        tell("error", f"The fit failed. {result.message}")
     return FIT_FAILED if failed else DONE
 
 
@@ -124,9 +128,9 @@ def compare(options: Namespace) -> int:
         print_json({"data": _about(data), "models": rows})
     else:
         _print_ranking(rows)
-    for row in rows:
-        if row["status"] in ("failed", "refused") and not options.json:
-            tell("note", f"{row['model']}: {method_as_flag(row['message'])}")
+        for row in rows:
+            if row["status"] in ("failed", "refused"):
+                tell("note", f"{row['model']}: {method_as_flag(row['message'])}")
     return DONE if any(row["basis"] for row in rows) else FIT_FAILED
 
 
@@ -156,21 +160,16 @@ def _print_ranking(rows: list[dict[str, Any]]) -> None:
 
 def report(options: Namespace) -> int:
     """`srgm report`."""
-    from srgm.cli.files import check_output, write_atomically
-
     if (options.reliability is None) != (options.mission is None):
         raise ValueError(
             "A reliability is the chance of no failure in a mission: give --reliability and --mission."
         )
     output = check_output(options.output, options.data)
     data = _load(options)
-
-    from srgm.report import analyse, answers, render
-
     targets = {key: getattr(options, key) for key in ("reliability", "mission", "intensity", "remaining")}
-    analysis = analyse(data, horizon=options.horizon, **targets)
-    write_atomically(output, render(analysis))
-    for answer in answers(analysis):
+    analysis = srgm.report.analyse(data, horizon=options.horizon, **targets)
+    write_atomically(output, srgm.report.render(analysis))
+    for answer in srgm.report.answers(analysis):
         paragraph(f"{answer.question} {answer.headline}", indent="  ")
     print(f"\nThe reasons and the cautions are in {printable(options.output)}")
     return DONE
