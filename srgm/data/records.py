@@ -62,9 +62,8 @@ class _Record:
     notes: Sequence[str] = ()
 
     def _summary(self, what: str) -> str:
-        return (
-            f"<{type(self).__name__}{' ' + self.name if self.name else ''}: {what} {self.unit}".strip() + ">"
-        )
+        title = f"{type(self).__name__} {self.name}" if self.name else type(self).__name__
+        return f"<{title}: {what} {self.unit}".strip() + ">"
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -207,3 +206,12 @@ class FailureTimes(_Record):
 
 
 Record = Counts | FailureTimes
+
+
+def require_record(data: Record) -> None:
+    """Refuse anything but a record of failures."""
+    if not isinstance(data, Counts | FailureTimes):
+        raise TypeError(
+            f"The data must be Counts or FailureTimes, not {type(data).__name__}. "
+            "srgm.read and srgm.datasets.load return them."
+        )

@@ -8,13 +8,15 @@ from typing import Any
 
 from srgm.data.reader.columns import holds_dates
 from srgm.data.reader.formats import read_casre, read_pysrat
+from srgm.data.reader.layout import find_table
 from srgm.data.reader.names import unit_of
 from srgm.data.reader.options import Bound, Options, listing, spell
 from srgm.data.reader.roles import assign, refuse_sideways
+from srgm.data.reader.selection import Where, select
 from srgm.data.reader.series import read_counts, read_failures
 from srgm.data.reader.sources import load
-from srgm.data.reader.table import Table, find_table
-from srgm.data.reader.trackers import Where, read_bugs, select
+from srgm.data.reader.table import Table
+from srgm.data.reader.trackers import read_bugs
 from srgm.data.records import DataError, Record
 
 __all__ = ["read"]
@@ -46,8 +48,10 @@ def read(
     kind
         What the rows hold: "counts" per interval, "cumulative" counts, counts beside interval "lengths",
         "gaps" between failures, failure "times", or a "tracker" export with a dated row per bug.
-    time, faults
-        The column of times or dates, and the column of counts: a name, or a number from 1.
+    time
+        The column of times or dates: a name, or a number from 1.
+    faults
+        The column of counts: a name, or a number from 1.
     sheet
         The sheet of a workbook: a name, or a number from 1.
     where
@@ -55,8 +59,10 @@ def read(
     by
         Group dated rows by "day", "week" or "month". A tracker's export is grouped by day if it spans up
         to eight weeks, and otherwise by week.
-    start, end
-        When observation began and ended: numbers on the table's clock, or dates, both days included.
+    start
+        When observation began: a number on the table's clock, or the date of its first day.
+    end
+        When it ended: a number, or the date of its last day.
     date_order
         "dmy", "mdy" or "ymd", for dates such as 01/02/24.
     decimal
@@ -67,7 +73,7 @@ def read(
     Returns
     -------
     Counts or FailureTimes
-        With `notes` that say how the source was read.
+        The record, with `notes` that say how the source was read.
 
     Raises
     ------

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import lru_cache
 
 import numpy as np
@@ -140,4 +140,4 @@ def decode(texts: list[str], code: str) -> Array:
 
 def to_date(day: float) -> date:
     """The date of a day number."""
-    return date.min + timedelta(days=min(max(int(day), 1), date.max.toordinal()) - 1)
+    return date.fromordinal(min(max(int(day), 1), date.max.toordinal()))

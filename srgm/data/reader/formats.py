@@ -15,9 +15,9 @@ def read_casre(table: Table, options: Options, notes: list[str]) -> Record | Non
     """The unit on a line of its own, then `number gap severity` or `interval count length severity`."""
     used = [j for j in range(len(table.names)) if table.sample(j)]
     line = table.above[-1] if table.above else ""
-    if any(table.names) or len(used) not in (3, 4) or len(line.split()) != 1 or not names.unit_of(line):
-        return None
     unit = names.unit_of(line)
+    if any(table.names) or len(used) not in (3, 4) or len(line.split()) != 1 or not unit:
+        return None
     if options.kind not in (None, "gaps" if len(used) == 3 else "counts"):
         return None
     if 2 * (table.glance(used[-1]) > 9).sum() > len(table.rows):
@@ -33,10 +33,8 @@ def read_casre(table: Table, options: Options, notes: list[str]) -> Record | Non
     opens = steps == 1
     bad = ~opens & ((steps != 0) | (opens.cumsum() == 0))
     table.refuse(bad, used[0], "breaks the numbering 1, 2, 3, ... of the intervals in a CASRE file.")
-    counts, lengths = (
-        numbers(table, used[1], options, notes, whole=True),
-        numbers(table, used[2], options, notes),
-    )
+    counts = numbers(table, used[1], options, notes, whole=True)
+    lengths = numbers(table, used[2], options, notes)
     table.refuse(lengths == 0, used[2], "cannot be the length of an interval.")
     table.refuse(
         ~opens & (np.diff(lengths, prepend=0) != 0), used[2], "differs from {before} in the same interval."
@@ -85,19 +83,14 @@ def read_pysrat(table: Table, options: Options, notes: list[str]) -> Record | No
 
 
 def _are_lengths(table: Table, k: int, time: Array, has_failures: bool) -> bool:
-    steps = np.diff(time)
-    even = evenly_spaced(time)
+    """Whether pysrat's `time` holds lengths, as it should, and not the ends of intervals."""
+    steps, even = np.diff(time), evenly_spaced(time)
+    rises = (steps > 0).all()
     if has_failures and not even:
         return True
-    if not has_failures and (even or (steps > 0).all() and (len(time) > 4 or time.tolist() in ([1], [1, 2]))):
+    if not has_failures and (even or rises and (len(time) > 4 or time.tolist() in ([1], [1, 2]))):
         return False
-    if (
-        has_failures
-        or (steps > 0).all()
-        or nearly_rises(time)
-        or steps.min() >= 0
-        and (steps > 0).mean() > 0.5
-    ):
+    if has_failures or rises or nearly_rises(time) or steps.min() >= 0 and (steps > 0).mean() > 0.5:
         slips = np.flatnonzero(steps <= 0)
         where = f", except in {table.place(slips[0] + 1)}" if len(slips) else ""
         raise DataError(

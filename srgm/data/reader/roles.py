@@ -28,6 +28,10 @@ class Roles:
         """The columns with any of these roles."""
         return [j for j, role in enumerate(self.of) if role in roles]
 
+    def first(self, role: str) -> int | None:
+        """The first column with this role, if there is one."""
+        return self.of.index(role) if role in self.of else None
+
 
 def assign(table: Table, options: Options, notes: list[str]) -> Roles:
     """The columns that the options name, and for the rest those that the header and the cells point to."""
@@ -114,13 +118,15 @@ def _lists_bugs(table: Table, of: list[str]) -> bool:
     created = any(role == "date" and table.words(j) & names.CREATED for j, role in enumerate(of))
     keyed = any(role == "index" and table.words(j) & (names.FAULT | {"key"}) for j, role in enumerate(of))
     listed = (created or "date" in of and not set(of) & set(_TALLIES)) and (keyed or "title" in of)
-    for j, role in enumerate(of if listed and not keyed else ()):
+    if keyed or not listed:
+        return listed
+    for j, role in enumerate(of):
         if role in _TALLIES and table.words(j) & names.FAULTS and holds_numbers(table, j):
             raise DataError(
                 f"The table looks like a list of bugs, but {table.label(j)} may count them. Pass "
                 f"{spell('faults', table.key(j))} or, if each row is one fault, {spell('kind', 'tracker')}."
             )
-    return listed
+    return True
 
 
 def _faults(table: Table, free: Roles, options: Options, notes: list[str]) -> int | None:
@@ -183,12 +189,13 @@ def _unnamed_faults(table: Table, roles: Roles, spare: list[int], options: Optio
 
 def _may_list(table: Table, clocks: list[int]) -> bool:
     """Whether the time column could as well belong to a list of failures as to a table of periods."""
-    for j in clocks:
+    if not clocks:
+        return False
+    j = clocks[0]
+    if holds_dates(table, j):
         texts = table.column(j)
-        if holds_dates(table, j):
-            return len(set(texts)) < len(texts) or any(":" in t and "00:00:00" not in t for t in texts)
-        return len(set(np.diff(to_numbers(texts, "point")).round(9))) > 1 and holds_numbers(table, j)
-    return False
+        return len(set(texts)) < len(texts) or any(":" in t and "00:00:00" not in t for t in texts)
+    return len(set(np.diff(table.glance(j)).round(9))) > 1 and holds_numbers(table, j)
 
 
 def _may_count(table: Table, j: int) -> bool:
@@ -199,12 +206,13 @@ def _may_count(table: Table, j: int) -> bool:
 def _time(table: Table, free: Roles, faults: int | None, options: Options) -> int | None:
     found = [j for j in free.having("date", *_CLOCKS) if j != faults]
     found = [j for j in found if table.sample(j)] or found
-    if faults is None and "date" not in free.of:
-        _refuse_changed_dates(table, free, found)
     if found:
-        ranks = [_rank(table.names[j], free.of[j], faults is not None, options.kind) for j in found]
+        rank_of = _rank_for_failures if faults is None else _rank_for_counts
+        ranks = [rank_of(table.names[j], free.of[j], options.kind) for j in found]
         best = [j for j, rank in zip(found, ranks, strict=True) if rank == max(ranks)]
         return table.only(best, "the time", "time")
+    if faults is None:
+        _refuse_changed_dates(table, free)
     bare = [j for j in free.having("number") if j != faults]
     if faults is not None:
         # With no named time, a rising column beside the counts is the time; otherwise rows are periods.
@@ -215,30 +223,33 @@ def _time(table: Table, free: Roles, faults: int | None, options: Options) -> in
     return table.only(bare, "the time", "time") if bare else None
 
 
-def _refuse_changed_dates(table: Table, free: Roles, clocks: list[int]) -> None:
-    dated = [j for j in free.having("other") if holds_dates(table, j)]
-    if dated and not clocks:
+def _refuse_changed_dates(table: Table, free: Roles) -> None:
+    if dated := [j for j in free.having("other") if holds_dates(table, j)]:
         raise DataError(
             f"No column gives the date on which each bug was reported, only {table.label(dated[0])}. "
             f"Export the creation date, or pass {spell('time', table.key(dated[0]))}."
         )
 
 
-def _rank(name: str, role: str, counted: bool, kind: str | None) -> tuple[object, ...]:
-    """How good a column is as the time; the greatest wins."""
+def _rank_for_counts(name: str, role: str, kind: str | None) -> tuple[int, ...]:
+    """How good a column is as the time beside counts; the greatest wins."""
+    has, unit = set(names.words(name)), names.unit_of(name)
+    calendar = role == "time" and unit in names.CALENDAR_UNITS
+    return (
+        kind == "lengths" and role == "lengths",
+        names.is_code(name),
+        calendar,
+        -names.CALENDAR_UNITS.index(unit) if calendar else 0,
+        role == "date",
+        role == "lengths" or not has & names.PERIOD,
+        role != "lengths",
+        bool(has & {"end", "ending", "to"}),
+    )
+
+
+def _rank_for_failures(name: str, role: str, kind: str | None) -> tuple[int, ...]:
+    """How good a column is as the time of each failure; the greatest wins."""
     has = set(names.words(name))
-    if counted:
-        unit = names.unit_of(name)
-        calendar = role == "time" and unit in names.CALENDAR_UNITS
-        return (
-            kind == "lengths" and role == "lengths",
-            names.is_code(name),
-            calendar and -names.CALENDAR_UNITS.index(unit) + 9,
-            role == "date",
-            role == "lengths" or not has & names.PERIOD,
-            role != "lengths",
-            bool(has & {"end", "ending", "to"}),
-        )
     created = role == "date" and bool(has & names.CREATED)
     return (
         role == kind or role == "date" and kind == "tracker",

@@ -40,21 +40,7 @@ def read_counts(table: Table, roles: Roles, j: int, options: Options, notes: lis
     if not lengths and len(clock) > 1 and (np.diff(clock) < 0).all():
         table, clock = table.reversed(notes), clock[::-1]
 
-    values = numbers(table, j, options, notes, whole=True)
-    kind = options.kind if options.kind in ("counts", "cumulative") else None
-    kind = kind or ("counts" if lengths and roles.of[j] != "cumulative" and options.kind else None)
-    if (kind or kind_of_counts(table, roles, j, values, notes)) == "cumulative":
-        cause = "is less than the total before it, {before}. A running total cannot decrease."
-        advice = "" if nearly_rises(values) else f" For counts per interval, pass {spell('kind', 'counts')}."
-        table.refuse(np.diff(values, prepend=0) < 0, j, cause + advice)
-        notes.append(f"Read running totals of faults from {table.label(j)}.")
-        values = np.diff(values, prepend=0)
-    else:
-        if k is None and not options.kind:
-            _refuse_bare_sum(table, j, values, "counts")
-        notes.append(f"Read counts per interval from {table.label(j)}.")
-        _compare_total(table, j, values, notes)
-
+    values = _per_interval(table, roles, j, lengths, options, notes)
     if k is None:
         notes.append("No column gives the time, so each row is one unit of it.")
         return counts_at(clock, values, unit, options, notes)
@@ -74,6 +60,31 @@ def read_counts(table: Table, roles: Roles, j: int, options: Options, notes: lis
     table.refuse(np.diff(clock, prepend=-1) <= 0, k, "does not come after {before}." + advice)
     notes.append(f"Read the end of each interval from {table.label(k)}.")
     return counts_at(_from_origin(table, k, clock, values, options, notes), values, unit, options, notes)
+
+
+def _per_interval(
+    table: Table, roles: Roles, j: int, lengths: bool, options: Options, notes: list[str]
+) -> Array:
+    """The faults of each interval, whether column `j` holds those or their running total."""
+    values = numbers(table, j, options, notes, whole=True)
+    if options.kind in ("counts", "cumulative"):
+        kind = options.kind
+    elif options.kind and lengths and roles.of[j] != "cumulative":
+        kind = "counts"
+    else:
+        kind = kind_of_counts(table, roles, j, values, notes)
+    if kind == "cumulative":
+        counts = np.diff(values, prepend=0)
+        cause = "is less than the total before it, {before}. A running total cannot decrease."
+        advice = "" if nearly_rises(values) else f" For counts per interval, pass {spell('kind', 'counts')}."
+        table.refuse(counts < 0, j, cause + advice)
+        notes.append(f"Read running totals of faults from {table.label(j)}.")
+        return counts
+    if roles.time is None and not options.kind:
+        _refuse_bare_sum(table, j, values, "counts")
+    notes.append(f"Read counts per interval from {table.label(j)}.")
+    _compare_total(table, j, values, notes)
+    return values
 
 
 def _without_sum(table: Table, roles: Roles, j: int, notes: list[str]) -> Table:
@@ -203,26 +214,26 @@ def read_failures(table: Table, roles: Roles, j: int, options: Options, notes: l
 
 def _in_order(table: Table, roles: Roles, notes: list[str]) -> Table:
     """Put numbered failures first to last, and say so if their numbers skip."""
-    for k in roles.having("index")[:1]:
-        if not columns.holds_numbers(table, k):
-            break
-        if not table.column(k)[-1]:
-            raise DataError(
-                f"In {table.place(-1)}, {table.label(k)} is empty, so the row may be a failure, a total or a "
-                "failure-free tail. Write its number, 'total' or 'end' there."
-            )
-        steps = np.diff(table.glance(k))
-        if len(steps) and (steps == -1).all():
-            return table.reversed(notes)
-        if (odd := abs(steps - 1) > 0).any():
-            notes.append(f"The numbering in {table.label(k)} breaks in {table.place(int(odd.argmax()) + 1)}.")
+    k = roles.first("index")
+    if k is None or not columns.holds_numbers(table, k):
+        return table
+    if not table.column(k)[-1]:
+        raise DataError(
+            f"In {table.place(-1)}, {table.label(k)} is empty, so the row may be a failure, a total or a "
+            "failure-free tail. Write its number, 'total' or 'end' there."
+        )
+    steps = np.diff(table.glance(k))
+    if len(steps) and (steps == -1).all():
+        return table.reversed(notes)
+    if (odd := abs(steps - 1) > 0).any():
+        notes.append(f"The numbering in {table.label(k)} breaks in {table.place(int(odd.argmax()) + 1)}.")
     return table
 
 
 def _failed(table: Table, roles: Roles) -> NDArray[np.bool_]:
     """Which rows end in a failure, by a column of flags or the word `end` in the last row."""
     failed = np.ones(len(table.rows), dtype=bool)
-    for k in roles.having("indicator")[:1]:
+    if (k := roles.first("indicator")) is not None:
         failed = flags(table, k) == (table.names[k].casefold() != "censored")
     if any(_END.fullmatch(text) for text in table.rows[-1][1]):
         failed[-1] = False
@@ -250,24 +261,22 @@ def _compare_gaps(
     table: Table, roles: Roles, j: int, times: Array, options: Options, notes: list[str]
 ) -> None:
     """A table with both gaps and times must tell one story, though it may do so in two units."""
-    for k in roles.having("gaps")[:1]:
-        if not table.sample(k):
+    k = roles.first("gaps")
+    if k is None or not table.sample(k):
+        return
+    if not table.column(k)[0]:  # The first failure has none before it.
+        table, steps = replace(table, rows=table.rows[1:]), np.diff(times)
+    else:
+        steps = np.diff(times, prepend=0)
+    gaps = numbers(table, k, options, [])
+    for scale in (1, 1000, 60, 3600, 24, 1 / 1000, 1 / 60, 1 / 3600, 1 / 24):
+        if (abs(steps * scale - gaps) <= _rounding(times) * scale + _rounding(gaps)).all():
+            units = "" if scale == 1 else f", in a unit that differs by a factor of {max(scale, 1 / scale):g}"
+            notes.append(f"The gaps in {table.label(k)} agree with those times{units}.")
             return
-        if not table.column(k)[0]:  # The first failure has none before it.
-            table, steps = replace(table, rows=table.rows[1:]), np.diff(times)
-        else:
-            steps = np.diff(times, prepend=0)
-        gaps = numbers(table, k, options, [])
-        for scale in (1, 1000, 60, 3600, 24, 1 / 1000, 1 / 60, 1 / 3600, 1 / 24):
-            if (abs(steps * scale - gaps) <= _rounding(times) * scale + _rounding(gaps)).all():
-                units = (
-                    "" if scale == 1 else f", in a unit that differs by a factor of {max(scale, 1 / scale):g}"
-                )
-                notes.append(f"The gaps in {table.label(k)} agree with those times{units}.")
-                return
-        choices = spell("time", table.key(j), table.key(k))
-        bad = abs(steps - gaps) > _rounding(times) + _rounding(gaps)
-        table.refuse(bad, k, f"is not the step in {table.label(j)}. Correct it, or pass {choices}.")
+    choices = spell("time", table.key(j), table.key(k))
+    bad = abs(steps - gaps) > _rounding(times) + _rounding(gaps)
+    table.refuse(bad, k, f"is not the step in {table.label(j)}. Correct it, or pass {choices}.")
 
 
 def _rounding(values: Array) -> float:
