@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgm.assess.goodness import TIE, simulated_p_value
 from srgm.data.records import Array
 from srgm.estimation import objectives
 from srgm.estimation.bootstrap import samples
@@ -111,12 +112,11 @@ class ChangeTest:
     @property
     def p_value(self) -> float:
         """The share of all the records, the observed one included, whose statistic is at least as large."""
-        # A gain of nothing comes out as round-off, which must not break ties.
-        return float(1 + (self.simulated >= self.statistic - 1e-6).sum()) / (1 + len(self.simulated))
+        return simulated_p_value(self.statistic, self.simulated)
 
     def __repr__(self) -> str:
         when = f"at tau = {self.fit.fixed['tau']:g}" if "tau" in self.fit.fixed else "at an unknown time"
-        floor = ", the least possible" if self.simulated.max() < self.statistic - 1e-6 else ""
+        floor = ", the least possible" if self.simulated.max() < self.statistic - TIE else ""
         lost = f"; {self.failed} more failed" if self.failed else ""
         return (
             f"No change against a change {when}, in {self.fit.model.name}:\n"
@@ -179,10 +179,14 @@ def change_test(fit: Fit, size: int = 499, seed: int = 0) -> ChangeTest:
     A small p-value rejects the model without a change. A wrong shape, or more scatter than the model
     allows, can do that as well as a true change.
 
+    The result has the `statistic`, its `p_value`, the `simulated` statistics, and the number of simulated
+    records that `failed` to be fitted.
+
     Examples
     --------
     >>> import srgm
-    >>> fit = srgm.fit("change_goel_okumoto", srgm.datasets.load("ohba"), fixed={"tau": 6})
+    >>> data = srgm.datasets.load("ohba")
+    >>> fit = srgm.fit("change_goel_okumoto", data, fixed={"tau": 6})
     >>> change_test(fit, size=99)
     No change against a change at tau = 6, in change_goel_okumoto:
     statistic 32.49, p = 0.01, the least possible (99 simulated records)

@@ -53,14 +53,20 @@ class Backtest:
     ----------
     fit : Fit
         The fit to the whole record.
-    origins, until : array
-        The time of each origin, and the end of its hold-out period.
+    origins : array
+        The time of each origin.
+    until : array
+        The end of each origin's hold-out period.
     known : array
         The faults found by each origin.
-    status, messages : tuple of str
-        Those of the fit at each origin.
-    predicted, observed : array
-        The faults in each hold-out period.
+    status : tuple of str
+        The status of the fit at each origin.
+    messages : tuple of str
+        The message of each of those fits.
+    predicted : array
+        The faults forecast for each hold-out period.
+    observed : array
+        The faults found in it.
     log_scores : array
         The log probability, or density, that each origin's fit gave to all that came before the next origin.
     u : array
@@ -88,7 +94,8 @@ class Backtest:
     @property
     def error(self) -> float:
         """The mean absolute error, in faults, over the hold-out periods. Lower is better."""
-        return float(np.abs(self.predicted - self.observed).mean())
+        with np.errstate(over="ignore"):  # a fit to tied failures can forecast any number
+            return float(np.abs(self.predicted - self.observed).mean())
 
     @property
     def prequential(self) -> float:
@@ -100,7 +107,7 @@ class Backtest:
 
     @property
     def ks(self) -> float:
-        """The Kolmogorov-Smirnov distance of `u` from uniform: the u-plot's largest gap. Lower is better."""
+        """The Kolmogorov-Smirnov distance of `u` from uniform, the u-plot's largest gap. Lower is better."""
         return float(uniform_distance(self.u))
 
     @property
@@ -137,11 +144,12 @@ def origin_rows(data: Record, origins: int | str, start: float) -> Array:
     return first + np.arange(count) * (rows - first) // count
 
 
-def _head(data: Record, rows: int) -> Record:
+def known_at(data: Record, origin: float, found: float) -> Record:
+    """The record as it stood at `origin`, when `found` faults were known."""
     if isinstance(data, Counts):
-        return replace(data, times=data.times[:rows], cumulative=data.cumulative[:rows])
-    # By row, not by time: a failure that ties with the origin still lies in the future.
-    return replace(data, times=data.times[:rows], end=data.times[rows - 1])
+        return data.until(origin)
+    # By number, not by time: a failure that ties with the origin still lies in the future.
+    return replace(data, times=data.times[: int(found)], end=origin)
 
 
 def _one_step(fit: Fit, sample: Sample, jitter: Array) -> tuple[Array, Array]:
@@ -216,13 +224,14 @@ def backtest(
     """
     data, sample = fit.data, Sample.of(fit.data)
     rows = origin_rows(data, origins, start)
+    times, known = data.times[rows - 1], data.cumulative[rows - 1]
     until, observed = _hold_out(data, rows, horizon)
     jitter = np.random.default_rng(seed).uniform(size=len(data.times))
     predicted, log_scores, u = (np.full(size, np.nan) for size in (len(rows), len(rows), len(data.times)))
     outcomes, stops = [], [*rows[1:], None]
     for i in progress(range(len(rows)), f"forecasts of {fit.model.name}"):
         try:
-            past = estimation.fit(fit.model, _head(data, rows[i]), fit.method, fit.fixed)
+            past = estimation.fit(fit.model, known_at(data, times[i], known[i]), fit.method, fit.fixed)
         except (ValueError, ArithmeticError) as error:  # such as a fixed change point that is yet to come
             outcomes.append(("failed", f"{type(error).__name__}: {error}"))
             continue
@@ -236,5 +245,4 @@ def backtest(
             log_scores[i] = np.where(logs[block] < np.inf, logs[block], -np.inf).sum()
             u[block] = chances[block]
     status, messages = zip(*outcomes, strict=True)
-    times, known = data.times[rows - 1], data.cumulative[rows - 1]
     return Backtest(fit, times, until, known, status, messages, predicted, observed, log_scores, u[rows[0] :])

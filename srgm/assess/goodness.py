@@ -11,6 +11,8 @@ from srgm.estimation.bootstrap import METHOD, refit, samples
 from srgm.estimation.sample import Sample
 from srgm.models import Curve
 
+TIE = 1e-6  # statistics this close are equal: a tie must not be lost to the optimiser's rounding
+
 
 def exposure(curve: Curve, sample: Sample) -> Array:
     """The faults expected in each interval, or in each gap between failures and then in the tail."""
@@ -35,6 +37,11 @@ def uniform_distance(u: Array) -> Array:
     """The Kolmogorov-Smirnov distance of each row of `u` from the uniform distribution."""
     n = u.shape[-1]
     return np.abs(np.sort(u) - (np.arange(n) + 0.5) / n).max(axis=-1) + 0.5 / n
+
+
+def simulated_p_value(seen: float, simulated: Array) -> float:
+    """The share of all the statistics, the one `seen` included, that are at least as large as it."""
+    return (1 + int((simulated >= seen - TIE).sum())) / (1 + len(simulated))
 
 
 def _residuals(curve: Curve, sample: Sample, path: bool) -> Array:
@@ -121,8 +128,10 @@ class Goodness:
         Its value for the data.
     p_value : float
         The share of records, the real one included, that fit as badly or worse.
-    size, failed : int
-        The simulated records that were fitted, and those that could not be.
+    size : int
+        The simulated records that were fitted.
+    failed : int
+        Those that could not be.
     """
 
     name: str
@@ -158,7 +167,8 @@ def goodness_of_fit(fit: Fit, statistic: str = "ks", size: int = 999, seed: int 
     Examples
     --------
     >>> import srgm
-    >>> goodness_of_fit(srgm.fit("goel_okumoto", srgm.datasets.load("tohma")), size=199).p_value
+    >>> fit = srgm.fit("goel_okumoto", srgm.datasets.load("tohma"))
+    >>> goodness_of_fit(fit, size=199).p_value
     0.005
     """
     if statistic not in _STATISTICS:
@@ -174,8 +184,6 @@ def goodness_of_fit(fit: Fit, statistic: str = "ks", size: int = 999, seed: int 
         blocks.append(values[np.isfinite(loss) & ~np.isnan(values)])
     if not len(simulated := np.concatenate(blocks)):
         raise ValueError(f"None of the {size} records simulated from {fit.model.name} could be fitted.")
-    # Sparse counts often tie, and a tie must not be lost to the optimiser's rounding.
-    worse = int((simulated >= seen - 1e-6).sum())
     return Goodness(
-        statistic, seen, (1 + worse) / (1 + len(simulated)), len(simulated), size - len(simulated)
+        statistic, seen, simulated_p_value(seen, simulated), len(simulated), size - len(simulated)
     )

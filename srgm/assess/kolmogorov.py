@@ -58,15 +58,18 @@ def _check(curve: Curve) -> None:
 
 
 def kolmogorov_smirnov(curve: Curve, data: Record, significance: float = 0.05) -> KolmogorovSmirnov:
-    """The largest gap between the shares of the faults expected and found, as in Inoue and Yamada's (9).
+    """The largest gap between the shares of the faults expected and found, as Inoue and Yamada take it.
 
     With y_i faults by time t_i, and y faults by the end T, D is the largest distance from m(t_i)/m(T) to
-    y_i/y or y_(i-1)/y. The sample size is the number of intervals, or of failures. A record that
-    stops at a failure has one fewer, for that failure is not free to fall anywhere.
+    y_i/y or y_(i-1)/y: their Equation 9. The sample size is the number of intervals, or of failures. A record
+    that stops at a failure has one fewer, for that failure is not free to fall anywhere.
 
     The critical value is exact for failure times and a curve that was not fitted to them. Fitting makes
     rejection too rare. For counts it is only a convention: it ignores the number of faults, and D is never
     less than half the share of the busiest interval. `goodness_of_fit` gives a calibrated test.
+
+    The result has the `statistic` D, the sample size `n`, the `critical` value, and whether the curve is
+    `rejected`.
 
     Examples
     --------

@@ -30,7 +30,7 @@ def noise_band(
     conditional
         If true, continue from the last observation: a forecast. Otherwise start from N(0) = 0: the range
         in which a repeat of the whole test would lie.
-    refits, seed
+    refits
         The distribution is averaged over this many bootstrap refits, to allow for error in the estimates.
         In a forecast, a refit has no weight if its total is below the faults already found. With 0 refits
         the estimates are taken as exact, which makes a forecast far too narrow.

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 
 from srgm import estimation
 from srgm.assess.goodness import dispersion
-from srgm.assess.trend import require_record
-from srgm.data.records import Array, Counts, Record
+from srgm.data.records import Array, Counts, Record, require_record
 from srgm.estimation.interval import Interval, tails
 from srgm.models.curve import as_times, plain
 
@@ -29,8 +28,10 @@ class Outlook:
 
     Attributes
     ----------
-    x, expected : float or array
-        The length of time, and the faults expected in it.
+    x : float or array
+        The length of time.
+    expected : float or array
+        The faults expected in it.
     interval : Interval
         The prediction interval for the faults found, in whole numbers.
     method : str
@@ -96,29 +97,29 @@ def drifting(data: Record, lengths: Array, level: float, drift: ArrayLike) -> Ou
 
 
 def _caution(fit: estimation.Fit, reach: Array) -> str:
-    cautions = {
-        f"With fewer than {_FEW} faults or intervals, the interval is a rough guide.": (
-            min(fit.data.n_faults, len(fit.data.times)) < _FEW
-        ),
-        "The record shows no growth yet. If faults are still speeding up, this forecast is too low.": (
-            fit.status == "no_finite_estimate" and fit.params["a"] == np.inf
-        ),
-        "The forecast reaches further ahead than the record is long, where the interval holds less often.": (
-            (reach > 1).any()
-        ),
-    }
-    return " ".join(text for text, applies in cautions.items() if applies)
+    cautions = []
+    if min(fit.data.n_faults, len(fit.data.times)) < _FEW:
+        cautions.append(f"With fewer than {_FEW} faults or intervals, the interval is a rough guide.")
+    if fit.status == "no_finite_estimate" and fit.params["a"] == np.inf:
+        cautions.append(
+            "The record shows no growth yet. If faults are still speeding up, this forecast is too low."
+        )
+    if (reach > 1).any():
+        cautions.append(
+            "The forecast reaches further ahead than the record is long, where the interval holds less often."
+        )
+    return " ".join(cautions)
 
 
 def outlook(data: Record, x: ArrayLike, level: float = 0.95) -> Outlook:
-    """Forecast the faults found in the `x` units of time after the data end, if testing goes on as before.
+    r"""Forecast the faults found in the `x` units of time after the data end, if testing goes on as before.
 
-    The forecast is the mean of two: Goel-Okumoto's, and that the rate in the last quarter of the record goes
+    The forecast is the mean of two: Goel–Okumoto's, and that the rate in the last quarter of the record goes
     on. The interval is negative binomial, with the variance
 
-        d mu (1 + 4 x / T) + (0.55 mu)^2 x / T,
+    .. math:: d \mu (1 + 4x/T) + (0.55 \mu)^2 x/T,
 
-    where T is the length of the record, mu is the forecast plus 2 x / T, and d is the `dispersion` of the
+    where T is the length of the record, μ is the forecast plus 2 x / T, and d is the `dispersion` of the
     fit, or 1 if that is more. The first term is the noise in the future count and in the recent one. The
     second lets the rate drift; it was tuned at the 95 % level, on the 20 bundled projects.
 

@@ -8,8 +8,7 @@ from srgm import estimation
 from srgm import models as catalogue
 from srgm._progress import progress
 from srgm.assess.forecast import ORIGINS, backtest, origin_rows
-from srgm.assess.trend import require_record
-from srgm.data.records import DataError, Record
+from srgm.data.records import DataError, Record, require_record
 from srgm.estimation import objectives
 from srgm.models import Model
 
@@ -28,7 +27,6 @@ _COLUMNS = {
     "failed_origins": "Int64",
     "message": "object",
 }
-_BASES = "counting", "path", "squares"
 
 
 def _refusal(model: Model, data: Record, method: str) -> str:
@@ -40,19 +38,18 @@ def _refusal(model: Model, data: Record, method: str) -> str:
     return ""
 
 
+def _suits(model: Model, data: Record, method: str) -> bool:
+    """Whether the model is among those compared by default."""
+    # A model whose mean shows only combinations of its parameters repeats the curve of a simpler one.
+    return not (model.noisy or model.combinations or len(model.names) > 5 or _refusal(model, data, method))
+
+
 def _chosen(models: str | Model | Iterable[str | Model] | None, data: Record, method: str) -> list[Model]:
-    if models is None or (isinstance(models, str) and models == "all"):
-        every = [catalogue.get(name) for name in catalogue.names()]
-        # A model whose mean shows only combinations of its parameters repeats the curve of a simpler one.
-        return [
-            model
-            for model in every
-            if models is not None
-            or not (
-                model.noisy or model.combinations or len(model.names) > 5 or _refusal(model, data, method)
-            )
-        ]
-    listed = [catalogue.get(model) for model in ([models] if isinstance(models, str | Model) else models)]
+    if models is None:
+        return [model for model in map(catalogue.get, catalogue.names()) if _suits(model, data, method)]
+    if isinstance(models, str | Model):
+        models = catalogue.names() if models == "all" else [models]
+    listed = [catalogue.get(model) for model in models]
     if not listed:
         raise ValueError("The list of models is empty. Leave it out to compare those that suit the data.")
     return listed
@@ -98,8 +95,10 @@ def compare(
         have no noise and at most five parameters, and do not repeat the curve of another.
     method
         "mle" or "lse". By default "mle", but "lse" for a noisy model that has no likelihood.
-    origins, start
+    origins
         As in `backtest`. With `origins=0` no forecasts are made.
+    start
+        As in `backtest`.
 
     Returns
     -------
@@ -134,16 +133,17 @@ def compare(
         origin_rows(data, origins or 1, start)
     chosen = _chosen(models, data, method or "mle")
     rows = [_row(model, data, method, origins, start) for model in progress(chosen, "models")]
-    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return _ranked(pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS), len(data.times))
 
-    squares, freedom = table["basis"] == "squares", len(data.times) - table["n_params"].astype(float)
+
+def _ranked(table: "pd.DataFrame", n_times: int) -> "pd.DataFrame":
+    """`table` with its ranks and `delta_aic` filled in, and in order."""
+    squares, freedom = table["basis"] == "squares", n_times - table["n_params"].astype(float)
     misfit = table["aic"].mask(squares, table["sse"] / freedom.where(freedom > 0))
     table["delta_aic"] = (misfit - misfit.groupby(table["basis"]).transform("min")).mask(squares)
     for rank, score in ("fit_rank", misfit), ("forecast_rank", -table["prequential"]):
         # Models that reach the same limit tie, whatever the last digits say.
         rounded = score.map(lambda value: float(f"{value:.7g}"))
         table[rank] = rounded.groupby(table["basis"]).rank(method="min").astype("Int64")
-    order = (
-        table.assign(basis=pd.Categorical(table["basis"], _BASES)).sort_values(["basis", "fit_rank"]).index
-    )
-    return table.loc[order].reset_index(drop=True)
+    # The bases are wanted in the order "counting", "path", "squares", which is alphabetical.
+    return table.sort_values(["basis", "fit_rank"], ignore_index=True)

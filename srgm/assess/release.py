@@ -8,97 +8,12 @@ from numbers import Real
 import numpy as np
 
 from srgm import estimation
-from srgm.assess.forecast import bisect, clock
+from srgm.assess.forecast import clock
+from srgm.assess.stopping import Economy, Rule, Target, further_testing, mean_falls
 from srgm.data.records import Array
 from srgm.estimation import Fit, Interval, bootstrap, profile
 from srgm.estimation.interval import tails
 from srgm.models import Curve
-
-# Further testing, as multiples of the testing so far: fine where curves can turn, coarse out to "never".
-_WAITS = np.concatenate([[0], np.geomspace(1e-4, 1e3, 560, endpoint=False), np.geomspace(1e3, 1e100, 98)])
-_LOOKS = np.append(0, np.geomspace(1e-2, 1e3, 40))  # a shorter list, for use inside an optimiser
-
-
-def _mean_rate(curve: Curve, x: Array | float, t: Array) -> Array:
-    """The mean intensity over (t, t + x]. Over a short span the two means would cancel."""
-    return np.where(x < 1e-6 * t, curve.evaluate("intensity", t + x / 2), curve.increase(x, t) / x)
-
-
-def _around(waits: Array, index: Array) -> tuple[Array, Array]:
-    """The neighbours, in `waits`, of each index."""
-    return waits[np.maximum(index - 1, 0)], waits[np.minimum(index + 1, len(waits) - 1)]
-
-
-@dataclass(frozen=True)
-class _Target:
-    """Keep a measure that is proportional to the mean at `value` or less."""
-
-    what: str
-    value: float
-    mission: float = math.inf
-    longest = math.inf  # of the further testing
-
-    def measure(self, curve: Curve, t: Array) -> Array:
-        if self.what != "reliability":
-            return curve.evaluate(self.what, t)
-        if curve.model.hazard is not None:  # it stays as it is until the next failure
-            return curve.evaluate("intensity", t) * self.mission
-        if self.mission == math.inf:
-            return curve.increase(math.inf, t)
-        return _mean_rate(curve, self.mission, t) * self.mission
-
-    def held(self, curve: Curve, end: float, wait: float) -> Array:
-        """What equals `value` if the answer is `wait`: the highest measure from then on."""
-        return np.fmax.reduce(self.measure(curve, (end + wait) * (1 + _LOOKS)), axis=-1, keepdims=True)
-
-    def wait(self, curve: Curve, now: Array, end: float) -> Array:
-        """The last time, counted from `now`, at which each curve is above the target. Shape (curves, 1)."""
-        waits = end * _WAITS
-        values = np.atleast_2d(self.measure(curve, now + waits))
-        if self.value == 0:  # a measure that merely underflows has not got there
-            return np.where(values[:, :1] > 0, np.inf, 0.0)
-        # Far out a formula may overflow; it then keeps the last value that it had.
-        known = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(waits))), axis=1)
-        values = np.take_along_axis(values, known, axis=1)
-        # A peak may pass the target only between two points of the grid.
-        peak = np.linspace(*_around(waits, values.argmax(axis=1)), 101, axis=1)
-        low = np.maximum(
-            np.where(values <= self.value, -1, waits).max(axis=1, keepdims=True),
-            np.where(self.measure(curve, now + peak) > self.value, peak, -1).max(axis=1, keepdims=True),
-        )
-        high = waits[np.minimum(np.searchsorted(waits, low, side="right"), len(waits) - 1)]
-        found = bisect(lambda wait: self.measure(curve, now + wait) > self.value, np.maximum(low, 0), high)
-        return np.where(low == waits[-1], np.inf, found)
-
-
-@dataclass(frozen=True)
-class _Economy:
-    """Test for as long as it pays: `value` is the intensity at which it just does."""
-
-    value: float
-    longest: float
-    what = "cost"
-
-    def held(self, curve: Curve, end: float, wait: float) -> Array:
-        """What equals `value` if the answer is `wait`: the best yield of testing on, over then or now."""
-        more = np.minimum((end + wait) * _LOOKS, max(self.longest - wait, 0))
-        rates = (
-            _mean_rate(curve, more, np.asarray(end + wait)),
-            _mean_rate(curve, wait + more, np.asarray(end)),
-        )
-        return np.fmax.reduce(np.minimum(*rates), axis=-1, keepdims=True)
-
-    def wait(self, curve: Curve, now: Array, end: float) -> Array:
-        """The time, counted from `now`, of each curve's least cost. Shape (curves, 1)."""
-        waits = np.unique(np.minimum(end * _WAITS, self.longest))
-        loss = np.atleast_2d(waits * (self.value - _mean_rate(curve, waits, now)))
-        if self.value in (0, math.inf):
-            return np.full((len(loss), 1), 0.0 if self.value else self.longest)
-        best = np.where(np.isnan(loss), np.inf, loss).argmin(axis=1, keepdims=True)
-        low, high = _around(waits, best)
-        found = bisect(lambda wait: curve.evaluate("intensity", now + wait) > self.value, low, high)
-        endless = (found >= waits[-1] * (1 - 1e-12)) | np.isneginf(loss).any(axis=1, keepdims=True)
-        return np.where(endless, self.longest, found)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,8 +28,10 @@ class Release:
         The testing still to do: 0 for "now", and infinite for "never".
     time : float
         The same moment, counted from the start of testing.
-    goal, message : str
-        What was asked, and the answer with any cautions, in words.
+    goal : str
+        What was asked, in words.
+    message : str
+        The answer, with any cautions.
     cost : float or None
         The expected total cost, if that was minimised.
     """
@@ -122,7 +39,7 @@ class Release:
     fit: Fit
     goal: str
     additional: float
-    _rule: _Target | _Economy
+    _rule: Rule
     cost: float | None = None
 
     @property
@@ -148,8 +65,10 @@ class Release:
         else:
             text = "However long testing goes on, the fitted curve does not settle within the target."
         if self.cost is not None and self.status != "never":
-            endless = " The faults, and so the cost, have no bound unless the life is finite."
-            text += f" The expected cost is {self.cost:.5g}." if self.cost < math.inf else endless
+            if self.cost < math.inf:
+                text += f" The expected cost is {self.cost:.5g}."
+            else:
+                text += " The faults, and so the cost, have no bound unless the life is finite."
         if fit.status == "no_finite_estimate":
             text += f" Caution: there is no finite estimate. {fit.message}"
         return text
@@ -183,7 +102,7 @@ class Release:
         def fall(z: float) -> float:
             return profile.drop_at(fit, lambda curve: rule.held(curve, end, end * math.exp(z)), rule.value)
 
-        low, high = -14.0, 14.0
+        low, high = -14.0, 14.0  # the range searched for z, the logarithm of the further testing over `end`
         if 0 < self.additional < rule.longest:
             start = math.log(self.additional / end)
             low, high = min(low, start - 7), max(high, start + 7)
@@ -207,7 +126,7 @@ class Release:
         limits = () if fit.fixed else fit.model.limits  # a fixed parameter may bar the way there
         return any(
             other.loglik > fit.loglik - profile.cutoff(level)
-            and _wait(self._rule, other.curve, data.end, data.n_faults)[0] >= self._rule.longest
+            and further_testing(self._rule, other.curve, data.end, data.n_faults)[0] >= self._rule.longest
             for other in (estimation.fit(limit.model, data) for limit in limits)
         )
 
@@ -218,7 +137,7 @@ class Release:
             good = np.isfinite(loss)
             curves = Curve(fit.model, tuple(table[good].T[..., None]))
             if good.any():
-                waits.append(_wait(self._rule, curves, fit.data.end, sample.found[good, None]))
+                waits.append(further_testing(self._rule, curves, fit.data.end, sample.found[good, None]))
         if not waits:
             raise ValueError(f"None of the {size} records simulated from {fit.model.name} could be fitted.")
         return np.concatenate(waits)
@@ -227,27 +146,14 @@ class Release:
         return f"{self.status}: {self.goal}, by {self.fit.model.name}\n{textwrap.fill(self.message, 79)}"
 
 
-def _falls(curve: Curve, end: float) -> Array:
-    """Whether noise ever makes each curve's mean fall after `end`."""
-    if not curve.model.noisy:
-        return np.asarray(False)
-    return np.asarray((curve.evaluate("intensity", end * (1 + _WAITS)) < 0).any(axis=-1))
-
-
-def _wait(rule: _Target | _Economy, curve: Curve, end: float, found: Array | int) -> Array:
-    with np.errstate(all="ignore"):
-        waits = rule.wait(curve, clock(curve, end, found), end)[:, 0]
-    return np.where(_falls(curve, end), rule.longest, waits)
-
-
-def _decide(fit: Fit, goal: str, rule: _Target | _Economy) -> Release:
+def _decide(fit: Fit, goal: str, rule: Rule) -> Release:
     curve, end = fit.curve, fit.data.end
-    if _falls(curve, end):
+    if mean_falls(curve, end):
         raise ValueError(
             f"Noise makes the mean of {fit.model.name} fall after the data end, so it cannot say when to "
             "release. Use the model without noise."
         )
-    wait = float(_wait(rule, curve, end, fit.data.n_faults)[0])
+    wait = float(further_testing(rule, curve, end, fit.data.n_faults)[0])
     runaway = fit.status == "no_finite_estimate" and fit.remaining() > 1e4 * fit.data.n_faults
     if runaway and not curve.model.content.is_infinite and rule.value < math.inf:
         # The curve only stands in for a limit with no total: its own total and its far future are artefacts.
@@ -275,8 +181,10 @@ def release_time(
 
     Parameters
     ----------
-    reliability, mission
-        The least chance of no failure during a mission of this length.
+    reliability
+        The least chance of no failure during a mission.
+    mission
+        The length of that mission.
     intensity
         The most failures per unit of time.
     remaining
@@ -305,12 +213,12 @@ def release_time(
                 f"A reliability must lie from 0 to 1, such as 0.9, and its mission must be longer than 0; "
                 f"not {value:g} and {mission:g}."
             )
-        rule = _Target(what, -math.log(value) if value else math.inf, mission)
+        rule = Target(what, -math.log(value) if value else math.inf, mission)
         return _decide(fit, f"reliability {value:g} over a mission of {mission:g}", rule)
     if what == "remaining" and math.isnan(fit.remaining()):
         raise ValueError(f"{fit.model.name} has no known total of faults. Set a target for the intensity.")
     goal = f"{value:g} or fewer faults remaining" if what == "remaining" else f"intensity {value:g} or less"
-    return _decide(fit, goal, _Target(what, value))
+    return _decide(fit, goal, Target(what, value))
 
 
 def optimal_release(
@@ -318,13 +226,15 @@ def optimal_release(
 ) -> Release:
     """The release time T of least expected cost, between the end of the data and `life`.
 
-    The cost is test_fix m(T) + field_fix (m(life) - m(T)) + per_time T, in which m counts the faults found
-    and then those expected. The minimum is the global one: an S-shaped curve may have two.
+    The cost is `test_fix * m(T) + field_fix * (m(life) - m(T)) + per_time * T`, in which m counts the faults
+    found and then those expected. The minimum is the global one: an S-shaped curve may have two.
 
     Parameters
     ----------
-    test_fix, field_fix
-        The cost of a fault found in testing, and of one found after release.
+    test_fix
+        The cost of a fault found in testing.
+    field_fix
+        The cost of a fault found after release.
     per_time
         The cost of a unit of testing time.
     life
@@ -344,7 +254,7 @@ def optimal_release(
     if life <= end:
         raise ValueError(f"life counts from the start of testing, so {life:g} must exceed its end, {end:g}.")
     saving = field_fix - test_fix
-    rule = _Economy(per_time / saving if saving > 0 else math.inf, life - end)
+    rule = Economy(per_time / saving if saving > 0 else math.inf, life - end)
     release = _decide(fit, "least expected cost", rule)
     if release.status == "never":
         return replace(release, cost=math.inf if per_time else math.nan)

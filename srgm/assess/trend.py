@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srgm.data.records import Array, Counts, DataError, FailureTimes, Record
+from srgm.data.records import Array, Counts, DataError, Record, require_record
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,15 +41,6 @@ class Trend:
         return f"{self.verdict}: {meaning} (Laplace statistic {self.statistic:.2f}, p = {self.p_value:.2g})"
 
 
-def require_record(data: Record) -> None:
-    """Refuse anything but a record of failures."""
-    if not isinstance(data, Counts | FailureTimes):
-        raise TypeError(
-            f"The data must be Counts or FailureTimes, not {type(data).__name__}. "
-            "srgm.read and srgm.datasets.load return them."
-        )
-
-
 def running_laplace(data: Record) -> tuple[Array, Array]:
     """The times at which the record could have stopped, and the Laplace statistic of it up to each.
 
@@ -83,9 +74,9 @@ def laplace(data: Record) -> Trend:
     """Test for a trend in the failure rate. A growth model is worth fitting only if there is growth.
 
     Under a constant rate, n failures fall uniformly over (0, T), so the statistic is
-    (mean time - T/2) / sqrt(v / n) with v = T^2 / 12. If the record ends with a failure, that one is left
+    `(mean time - T/2) / sqrt(v/n)` with `v = T^2/12`. If the record ends with a failure, that one is left
     out. A counted fault stands at the middle of its interval, and for widths w, which need not be equal,
-    v = (T^2 - sum(w^3) / T) / 12.
+    `v = (T^2 - sum(w^3)/T) / 12`.
 
     Examples
     --------

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srgm import models
 from srgm.data.records import Array, Counts, FailureTimes, Record
-from srgm.estimation import fit
+from srgm.estimation import Fit, fit
 from srgm.models import Model
 
 if TYPE_CHECKING:
@@ -28,18 +27,17 @@ def predictive_validity(
 
     If n faults were found by the end T, and m is fitted to the truncated record, the relative prediction
     error is (m(T) - n) / n (Musa, Iannino and Okumoto, 1987). It is positive for an overestimate.
+    The first four arguments are those of `srgm.fit`.
 
     Parameters
     ----------
-    model, data, method, fixed
-        As for `srgm.fit`.
     times
         Where to cut the record. Counts keep the intervals that had ended by then. By default the cuts are
         at 30 %, 35 %, ..., 100 % of T, each moved up to the end of its interval if the data are counts.
 
     Returns
     -------
-    pandas.DataFrame
+    DataFrame
         A row for each time: the `share` of T that the fit saw, the faults `found` in it, the `predicted`
         m(T), the error `rpe`, and the fit's `status` and `message`. With no finite estimate, the limiting
         curve predicts. A cut that cannot be fitted has the status "failed", and NaN for a prediction.
@@ -48,32 +46,36 @@ def predictive_validity(
     --------
     >>> import srgm
     >>> radar = srgm.datasets.load("radar")
-    >>> predictive_validity("inflection_s", radar, times=[21, 28])["rpe"].round(2).tolist()
+    >>> table = predictive_validity("inflection_s", radar, times=[21, 28])
+    >>> table["rpe"].round(2).tolist()
     [0.16, 0.01]
     """
     import pandas as pd
 
     # Fitting the whole record first raises on a wrong argument, which a short cut could otherwise hide.
     whole = fit(model, data, method, fixed)
-    model, cuts, rows = models.get(model), _cuts(data, times), []
-    for time in cuts:
-        end, found, predicted, status = time, 0, math.nan, "failed"
-        if isinstance(data, Counts):
-            end = data.times[data.times <= time * (1 + 1e-12)].max(initial=0)
-        if not data.cumulative[data.times <= end].any():
-            message = f"No fault had been recorded by {time:g}."
-        else:
-            part = data.until(time)
-            found = part.n_faults
-            if model.changes and whole.fixed.get("tau", 0) >= end:
-                message = f"The record up to {time:g} ends before it passes the change point."
-            else:
-                result = whole if end == data.end else fit(model, part, method, fixed)
-                status, message = result.status, result.message
-                predicted = math.nan if status == "failed" else result.mean(data.end)
-        rows.append((end / data.end, found, predicted, predicted / data.n_faults - 1, status, message))
+    cuts = _cuts(data, times)
     columns = ["share", "found", "predicted", "rpe", "status", "message"]
+    rows = [_row(whole, time) for time in cuts]
     return pd.DataFrame(rows, index=pd.Index(cuts, name="time"), columns=columns)
+
+
+def _row(whole: Fit, time: float) -> tuple[float, int, float, float, str, str]:
+    """What the same fit, made at `time`, would have said of the end."""
+    data, end = whole.data, time
+    if isinstance(data, Counts):
+        end = data.times[data.times <= time * (1 + 1e-12)].max(initial=0)
+    found, predicted, status = int(data.cumulative[data.times <= end].max(initial=0)), math.nan, "failed"
+    if not found:
+        message = f"No fault had been recorded by {time:g}."
+    elif whole.model.changes and whole.fixed.get("tau", 0) >= end:
+        message = f"The record up to {time:g} ends before it passes the change point."
+    else:
+        result = whole if end == data.end else fit(whole.model, data.until(time), whole.method, whole.fixed)
+        status, message = result.status, result.message
+        if status != "failed":
+            predicted = result.mean(data.end)
+    return end / data.end, found, predicted, predicted / data.n_faults - 1, status, message
 
 
 def _cuts(data: Record, times: ArrayLike | None) -> Array:

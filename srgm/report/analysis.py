@@ -9,9 +9,9 @@ from statistics import NormalDist
 import numpy as np
 
 from srgm import assess, estimation
-from srgm.assess.outlook import Outlook
-from srgm.assess.trend import require_record
-from srgm.data.records import Array, Counts, DataError, Record
+from srgm.assess import Outlook
+from srgm.assess.forecast import known_at
+from srgm.data.records import Counts, DataError, Record, require_record
 from srgm.estimation import Fit
 
 # Poisson models of two or three parameters, in all of which "remaining" means "still to be found".
@@ -88,14 +88,18 @@ class Analysis:
     ----------
     scatter : float
         The variance of the counts as a multiple of Poisson's; 1 unless the excess is beyond chance.
-    whole, recent : float
-        The Laplace statistics of the record and of its second half, allowing for `scatter`; NaN for none.
+    whole : float
+        The Laplace statistic of the record, allowing for `scatter`; NaN if it has none.
+    recent : float
+        The same for its second half.
     trend : str
         "growth", "late growth", "relapse", "decay", "no trend" or "too few".
     ranking : tuple of Candidate
         Best first. `unfitted` has the fits that failed.
-    outlook, near : Outlook
-        The forecast to the horizon, and one to the usual horizon, against which the best fit is checked.
+    outlook : Outlook
+        The forecast to the horizon.
+    near : Outlook
+        The forecast to the default horizon, against which the best fit is checked.
     remaining : pair of float, or None
         The interval for the faults that the best model expects to remain, if there is growth to extend.
     """
@@ -135,13 +139,9 @@ def analyse(
 ) -> Analysis:
     """Test the trend, fit and rank the models, forecast, and find when each target will be met.
 
-    Parameters
-    ----------
-    horizon
-        How far to forecast; by default, a round number near a fifth of the record.
-    reliability, mission, intensity, remaining
-        Any of the targets of `srgm.assess.release_time`. With none, the target is an intensity of one
-        tenth of the average so far.
+    `horizon` is how far to forecast; by default, a round number near a fifth of the record. The other
+    keywords are the targets of `srgm.assess.release_time`, of which any number may be given. With none, the
+    target is an intensity of one tenth of the average so far.
 
     Examples
     --------
@@ -207,7 +207,8 @@ def _targets(
             most = 1 if name == "reliability" else math.inf
             if not 0 < value < most:
                 raise ValueError(f"{name} must lie between 0 and {most}, not {value!r}.")
-        targets += [Target(given, default=False)] * bool(given)
+        if given:
+            targets.append(Target(given, default=False))
     usual = float(f"{data.n_faults / data.end / 10:.2g}")
     return tuple(targets) or (Target({"intensity": usual}, default=True),)
 
@@ -278,13 +279,8 @@ def _rank(fits: Sequence[Fit], scatter: float, horizon: float) -> tuple[Candidat
 
 
 def _checks(data: Record, past: assess.Backtest) -> tuple[Check, ...]:
-    def known(origin: float, found: Array) -> Record:
-        if isinstance(data, Counts):
-            return data.until(origin)
-        return replace(data, times=data.times[: int(found)], end=origin)  # a tie may lie in the future
-
     return tuple(
-        Check(origin, until, assess.outlook(known(origin, before), until - origin), int(found))
+        Check(origin, until, assess.outlook(known_at(data, origin, before), until - origin), int(found))
         for origin, until, before, found in zip(
             past.origins, past.until, past.known, past.observed, strict=True
         )

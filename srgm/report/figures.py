@@ -83,15 +83,9 @@ def checks(analysis: Analysis, ax: Axes) -> None:
     """Each past forecast against its outcome, and the forecast made now."""
     data, past = analysis.data, analysis.checks
     origins = [check.origin for check in past]
-    outlooks: list[assess.Outlook] = [*(check.outlook for check in past), analysis.outlook]
-    ax.vlines(
-        [*origins, data.end],
-        *zip(*(outlook.interval for outlook in outlooks), strict=True),
-        color="C0",
-        alpha=0.3,
-        linewidth=7,
-        label="95 % interval",
-    )
+    outlooks = [check.outlook for check in past] + [analysis.outlook]
+    low, high = zip(*(outlook.interval for outlook in outlooks), strict=True)
+    ax.vlines([*origins, data.end], low, high, color="C0", alpha=0.3, linewidth=7, label="95 % interval")
     ax.plot([*origins, data.end], [o.expected for o in outlooks], "o", linestyle="", label="forecast")
     found = [check.found for check in past]
     ax.plot(origins, found, "x", linestyle="", color="0.1", markersize=7, label="found", clip_on=False)

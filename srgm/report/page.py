@@ -8,7 +8,6 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from srgm import __version__
@@ -127,11 +126,10 @@ def _trend(analysis: Analysis) -> _Html:
 def _ranked(candidate: Candidate) -> tuple[str, list[str]]:
     fit, past = candidate.fit, candidate.past
     status = _tag("small", f" {_STATUS[fit.status]}") if fit.status in _STATUS else ""
-    with np.errstate(over="ignore"):  # a fit to a few early failures can forecast any number
-        miss = past.error if past else math.nan
+    miss = past.error if past else math.nan
     error = "–" if math.isnan(miss) else f"{miss:,.1f}" if miss < 1e6 else "vast"
     cells = [_join([fit.model.name, status]), f"{candidate.distance:.1f}", faults(fit.remaining()), error]
-    return "good" * candidate.good, cells
+    return "good" if candidate.good else "", cells
 
 
 def _ranking(analysis: Analysis) -> _Html:
@@ -145,15 +143,16 @@ def _ranking(analysis: Analysis) -> _Html:
         f"in bold, are within {GOOD} of the best and do not merely repeat another's curve.",
         "The forecast error is the mean miss, in faults, in the trials described under the forecast check. "
         "The model that fits best is often not the one that forecasts best.",
-        any(c.fit.status in _STATUS for c in analysis.ranking)
-        and "A model at an edge has become a simpler one. A model at a limit has no finite estimate, and is "
-        "shown by the curve that it tends to.",
-        not analysis.growing
-        and "With no growth to extend, do not rely on these figures for faults remaining.",
-        unfitted,
     ]
+    if any(candidate.fit.status in _STATUS for candidate in analysis.ranking):
+        text.append(
+            "A model at an edge has become a simpler one. A model at a limit has no finite estimate, and is "
+            "shown by the curve that it tends to."
+        )
+    if not analysis.growing:
+        text.append("With no growth to extend, do not rely on these figures for faults remaining.")
     table = _table(["Model", "ΔAIC", "Faults remaining", "Forecast error"], map(_ranked, analysis.ranking))
-    return _section("The models", [part for part in text if part], table)
+    return _section("The models", [*text, unfitted], table)
 
 
 def _fits(analysis: Analysis) -> _Html:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -56,6 +58,14 @@ def test_a_tie_with_the_origin_is_not_seen_early():
     past = srgm.fit("duane", srgm.FailureTimes([1, 3, 6]))
     assert (result.observed[0], result.u[0]) == (3, 0)
     assert result.predicted[0] == pytest.approx(past.mean(20) - 3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_vast_forecasts_from_tied_failures_are_scored_without_a_warning():
+    result = backtest(srgm.fit("duane", srgm.FailureTimes([1] * 12, end=2)))
+    assert not result.error < 1e6
+    # At some horizons each forecast is finite, and only their sum overflows.
+    assert replace(result, predicted=np.full(5, 1e308)).error >= 1e308
 
 
 def test_u_is_uniform_for_sparse_counts_from_the_true_model():
