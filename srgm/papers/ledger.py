@@ -1,32 +1,16 @@
 """A chapter's account of a paper: each printed result beside ours, with a computed verdict."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from html import escape
-from string import ascii_lowercase
-from typing import Any
+from dataclasses import asdict
 
 import pandas as pd
 import sympy as sp
 
+from srgm.papers.display import Grid, Row, Table
 from srgm.papers.published import Printed, published
 from srgm.papers.verdicts import Span, agrees, same_formula
-
-
-@dataclass(frozen=True)
-class Row:
-    """One line of `replication.csv`."""
-
-    paper: str
-    item: str
-    quantity: str
-    published: str
-    computed: str
-    verdict: str
-    note: str
 
 
 class Ledger:
@@ -148,14 +132,14 @@ class Ledger:
         self.rows[item, quantity] = Row(self.paper, item, quantity, printed, computed, verdict, note)
         return verdict
 
-    def table(self, *items: str, formulas: bool = False) -> "Table":
+    def table(self, *items: str, formulas: bool = False) -> Table:
         """The rows judged so far under `items`. With `formulas`, the two long columns are left out."""
         frame = pd.DataFrame(asdict(row) for row in self.rows.values() if row.item in items)
         hidden = ["paper"] + ["item"] * (len(items) == 1) + ["published", "computed"] * formulas
         hidden += ["note"] * (not frame["note"].any())
         return Table(frame.drop(columns=hidden))
 
-    def grid(self, item: str, also: Mapping[str, str] | None = None) -> "Grid":
+    def grid(self, item: str, also: Mapping[str, str] | None = None) -> Grid:
         """The rows judged so far under `item`, laid out as the paper's table. Quantities read `row: column`.
 
         Each cell has the printed value over ours, and then any text that `also` has for its quantity.
@@ -166,74 +150,8 @@ class Ledger:
                 raise ValueError(f"In {item}, the quantity {row.quantity!r} does not read 'row: column'.")
         return Grid(rows, also or {})
 
-    def close(self) -> "Table":
+    def close(self) -> Table:
         """The tally of verdicts, whose output carries the rows to `replication.csv`."""
         tally = Counter(row.verdict for row in self.rows.values())
         frame = pd.DataFrame(tally.most_common(), columns=["verdict", "results"])
         return Table(frame, tuple(self.rows.values()))
-
-
-@dataclass(frozen=True)
-class Table:
-    """A display of ledger rows, with the verdicts marked."""
-
-    frame: pd.DataFrame
-    rows: tuple[Row, ...] = ()
-
-    def __repr__(self) -> str:
-        return self.frame.to_csv(index=False, sep="|")
-
-    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
-        cells = self.frame.map(lambda cell: escape(str(cell)))
-        if "verdict" in cells:
-            cells["verdict"] = [f'<span class="verdict {v}">{v}</span>' for v in cells["verdict"]]
-        html = cells.to_html(index=False, escape=False, border=0, classes="ledger")
-        return {"text/html": html}, {"srgm_ledger": [asdict(row) for row in self.rows]} if self.rows else {}
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A display of ledger rows as a table of cells. A letter keys each cell to its verdict and cause."""
-
-    rows: tuple[Row, ...]
-    also: Mapping[str, str]
-
-    def __repr__(self) -> str:
-        return "\n".join(f"{row.quantity}|{row.published}|{row.computed}|{row.verdict}" for row in self.rows)
-
-    def _repr_html_(self) -> str:
-        # A note ends its cause with a value or a range, which differs from cell to cell.
-        reasons = [
-            (row.verdict, re.sub(r"(:| allows) \S+?( to \S+?)?(?=;|$)", "", row.note)) for row in self.rows
-        ]
-        tally = Counter(reasons).most_common()
-        keys = {reason: ascii_lowercase[i % 26] * (1 + i // 26) for i, (reason, _) in enumerate(tally)}
-        cells: dict[str, dict[str, str]] = {}
-        for row, reason in zip(self.rows, reasons, strict=True):
-            label, _, column = map(escape, row.quantity.rpartition(": "))
-            marked = f"{escape(row.published)}<sup>{keys[reason]}</sup>"
-            lines = [
-                f'<span class="verdict {row.verdict}" title="{escape(row.note)}">{marked}</span>',
-                escape(row.computed),
-                escape(self.also.get(row.quantity, "")),
-            ]
-            cells.setdefault(label, {})[column] = "<br>".join(filter(None, lines))
-        # A column that the first row lacks still goes where the fullest row has it.
-        columns = dict.fromkeys(c for line in sorted(cells.values(), key=len, reverse=True) for c in line)
-        tight = 'style="padding: 0.25em 0.3em"'  # Ten columns must fit the page.
-        head = "".join(f"<th {tight}>{column}</th>" for column in ["", *columns])
-        body = "".join(
-            f"<tr><th {tight}>{label}</th>"
-            + "".join(f"<td {tight}>{line.get(c, '')}</td>" for c in columns)
-            + "</tr>"
-            for label, line in cells.items()
-        )
-        legend = "".join(
-            f'<li><b>{keys[verdict, why]}</b> <span class="verdict {verdict}">{verdict}</span> '
-            f"{escape(why)} ({count})</li>"
-            for (verdict, why), count in tally
-        )
-        return (
-            f'<table class="ledger"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-            f'<ul style="font-size: 0.85rem; list-style: none; margin-top: 0.6em">{legend}</ul>'
-        )

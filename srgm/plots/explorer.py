@@ -18,14 +18,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from srgm.plots import markup
 from srgm.plots.style import STYLE, literal
 
 MOST_SETTINGS = 2000
 MOST_BYTES = 1_000_000
-_SIDE = 2000  # Paths are whole numbers in a square of this side: short to write, and finer than a pixel.
-# Mid tones, which show on a light page and on a dark one. The dashes tell the curves apart in greyscale.
-_COLOURS = ("#2f80cf", "#d55e00", "#109a70", "#b765aa", "#b8860b", "#4a9fb4", "#888888")
-_DASHES = ("none", "8 4", "9 3 2 3", "2 3", "14 3", "7 2 2 2 2 2", "2 7")
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,8 +73,12 @@ def explore(
         The horizontal positions, shared by all curves.
     sliders
         For each keyword, the values that its slider may take: numbers or names.
-    xlabel, ylabel, description
-        The axes' labels, and what the plot shows, for a reader who cannot see it.
+    xlabel
+        The label of the horizontal axis.
+    ylabel
+        The label of the vertical axis.
+    description
+        What the plot shows, for a reader who cannot see it.
     start
         Where sliders start; by default, in the middle.
     labels
@@ -96,7 +97,8 @@ def explore(
     >>> t = np.linspace(0, 10, 50)
     >>> explore(
     ...     lambda b: {"mean": 1 - np.exp(-b * t)}, t, {"b": [0.1, 0.2, 0.4]},
-    ...     xlabel="Weeks", ylabel="Share found", description="A curve that levels off sooner as b grows.",
+    ...     xlabel="Weeks", ylabel="Share found",
+    ...     description="A curve that levels off sooner as b grows.",
     ... )
     <Slider explorer>
     """
@@ -104,8 +106,9 @@ def explore(
     if x.ndim != 1 or x.size < 2 or not np.isfinite(x).all() or np.ptp(x) == 0:
         raise ValueError("x must be a list of finite numbers, at least two of which differ.")
     dots = np.empty((2, 0)) if points is None else _points(points)
-    if logx and (least := min([*x, *dots[0]])) <= 0:
-        raise ValueError(f"A logarithmic axis cannot show x = {least:g}.")
+    left, right = min([*x, *dots[0]]), max([*x, *dots[0]])
+    if logx and left <= 0:
+        raise ValueError(f"A logarithmic axis cannot show x = {left:g}.")
     values = {name: list(choices) for name, choices in sliders.items()}
     position = _positions(values, start or {}, labels or {})
     settings = [dict(zip(values, row, strict=True)) for row in itertools.product(*values.values())]
@@ -119,21 +122,19 @@ def explore(
         ax = Figure().subplots()
         ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel), xscale="log" if logx else "linear")
         _draw(ax, x, dict(zip(names, heights[first], strict=True)), dots)
-        ax.set(
-            xlim=(min([*x, *dots[0]]), max([*x, *dots[0]])), ylim=ylim or _span(np.append(heights, dots[1]))
-        )
+        ax.set(xlim=(left, right), ylim=ylim or _span(np.append(heights, dots[1])))
         chosen = "; ".join(f"{t} = {c[k]}" for t, c, k in zip(titles, choices, position, strict=True))
         ax.set_title(literal(f"{chosen}\n{lines[first]}".strip()), fontsize=9, wrap=True)
         ax.figure.savefig(png := io.BytesIO(), format="png")  # type: ignore[union-attr]
 
     paths: dict[str, int] = {}  # A curve that ignores a slider is stored once.
-    drawn = [[paths.setdefault(_path(_shares(ax, x, y)), len(paths)) for y in frame] for frame in heights]
+    drawn = [[paths.setdefault(markup.path(ax, x, y), len(paths)) for y in frame] for frame in heights]
     frames = [[line, *row] for line, row in zip(lines, drawn, strict=True)]
     data = json.dumps({"paths": list(paths), "frames": frames, "choices": choices}, separators=(",", ":"))
     html = Template(Path(__file__).with_suffix(".html").read_text("utf-8")).substitute(
-        _picture(ax, names, [list(paths)[k] for k in drawn[first]], dots),
+        markup.picture(ax, names, [list(paths)[k] for k in drawn[first]], dots),
         data=escape(data, quote=False).replace("'", "&#39;"),
-        sliders="\n".join(map(_slider, titles, choices, position)),
+        sliders="\n".join(map(markup.slider, titles, choices, position)),
         readout=escape(lines[first]),
         xlabel=escape(xlabel),
         ylabel=escape(ylabel),
@@ -224,74 +225,3 @@ def _draw(ax: Axes, x: np.ndarray, curves: dict[str, np.ndarray], dots: np.ndarr
         ax.plot(*dots, "o", linestyle="", color="0.15", label="observed")
     if ax.get_legend_handles_labels()[0]:
         ax.legend()
-
-
-def _shares(ax: Axes, x: ArrayLike, y: ArrayLike) -> np.ndarray:
-    """Rows of (across, down), as shares of the plot's width and height."""
-    across, up = (ax.transScale + ax.transLimits).transform(np.column_stack(np.broadcast_arrays(x, y))).T
-    return np.column_stack([across, 1 - up])
-
-
-def _path(shares: np.ndarray) -> str:
-    """SVG path data, in relative steps, with a gap at each missing value."""
-    pieces = []
-    known = np.flatnonzero(~np.isnan(shares).any(axis=1))
-    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if known.size else []:
-        # Browsers drop a line whose end is astronomically far outside the plot.
-        corners = np.rint(_SIDE * shares[run].clip(-50, 50)).astype(int)
-        pieces.append("M{} {}".format(*corners[0]))
-        if len(run) > 1:
-            pieces.append("l" + " ".join(map(str, np.diff(corners, axis=0).ravel().tolist())))
-    return "".join(pieces).replace(" -", "-")
-
-
-def _ticks(ticks: np.ndarray, limits: tuple[float, float]) -> list[tuple[float, str]]:
-    """The ticks in view with their labels, few enough for a phone."""
-    slack = 1e-9 * np.abs(limits)
-    inside = ticks[(ticks >= min(limits - slack)) & (ticks <= max(limits + slack))]
-    if len(inside) < 2:
-        inside = np.array(limits)
-    return [(tick, f"{tick:g}".replace("-", "−")) for tick in inside[:: -(-len(inside) // 7)]]
-
-
-def _picture(ax: Axes, names: list[str], paths: list[str], dots: np.ndarray) -> dict[str, Any]:
-    """The template's SVG parts. Only the curves stretch with the page; text and dots keep their size."""
-    (left, _), (bottom, _) = xlim, ylim = ax.get_xlim(), ax.get_ylim()
-    axes, yticks = ['<rect width="100%" height="100%"/>'], _ticks(ax.get_yticks(), ylim)
-    for tick, text in _ticks(ax.get_xticks(), xlim):
-        at = f"{_shares(ax, [tick], bottom)[0, 0]:.2%}"
-        axes.append(f'<line x1="{at}" x2="{at}" y2="100%"/>')
-        axes.append(f'<text x="{at}" y="100%" dy="1.3em" text-anchor="middle">{text}</text>')
-    for tick, text in yticks:
-        at = f"{_shares(ax, left, [tick])[0, 1]:.2%}"
-        axes.append(f'<line y1="{at}" y2="{at}" x2="100%"/>')
-        axes.append(f'<text x="-6" y="{at}" dy="0.35em" text-anchor="end">{text}</text>')
-
-    curves, legend = [], []
-    styles = itertools.cycle(zip(_COLOURS, _DASHES, strict=True))
-    for name, path in zip(names, paths, strict=True):
-        pen = 'stroke="currentColor" stroke-opacity="0.4"'
-        if not name.startswith("_"):
-            pen = 'stroke="{}" stroke-dasharray="{}" stroke-width="2.2"'.format(*next(styles))
-            legend.append((f'<path d="M0 5h34" {pen}/>', name))
-        curves.append(f'<path class="curve" {pen} d="{path}"/>')
-    if dots.size:
-        legend.append(('<circle cx="26" cy="5" r="2.3"/>', "observed"))
-    circles = [f'<circle cx="{x:.2%}" cy="{y:.2%}" r="2.3"/>' for x, y in _shares(ax, *dots) if 0 <= y <= 1]
-    return {
-        "side": _SIDE,
-        "margin": 1.5 + max(len(text) for _, text in yticks),
-        "axes": "".join(axes),
-        "curves": "".join(curves),
-        "points": "".join(circles),
-        "legend": "".join(f'<span><svg aria-hidden="true">{k}</svg>{escape(n)}</span>' for k, n in legend),
-    }
-
-
-def _slider(title: str, choices: list[str], position: int) -> str:
-    # The script enables it, so a slider that cannot work does not look as if it could.
-    return (
-        f'<label><span>{escape(title)}</span><input type="range" min="0" max="{len(choices) - 1}" '
-        f'value="{position}" autocomplete="off" disabled>'
-        f'<span aria-hidden="true">{escape(choices[position])}</span></label>'
-    )
