@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral, Real
@@ -213,7 +214,8 @@ class TwoTypeChain:
         """The first time t at which `reliability(x, t)` is at least `target`.
 
         It is 0 if the target is met at the start, and infinite if it is never met. Where debugging adds
-        faults, reliability can fall below the target again later.
+        faults, reliability can fall below the target again later. The time is only as good as the
+        probabilities, so it is unreliable for a target within about 1e-10 of 0 or 1.
         """
         target, hazard = _number("target", target, 1), self._hazard(_number("x", x))
         if math.exp(-hazard[self._first]) >= target:
@@ -222,9 +224,10 @@ class TwoTypeChain:
             return math.inf  # At any finite time, the faults of the start may all be there still.
         # Near 1 the digits are in the probability of failure.
         weights, goal = (np.expm1(-hazard), target - 1) if target > 0.5 else (np.exp(-hazard), target)
-        for stretch in self._stretches(sys.float_info.max / 1e3):
-            if (time := _first_crossing(stretch, weights, goal)) is not None:
-                return time
+        with suppress(OverflowError):  # Not met in as many failures as a float can count.
+            for stretch in self._stretches(sys.float_info.max / 1e3):
+                if (time := _first_crossing(stretch, weights, goal)) is not None:
+                    return time
         return math.inf
 
     @cached_property

@@ -43,6 +43,33 @@ def _sojourns(rates: np.ndarray, exits: np.ndarray) -> np.ndarray:
     return np.block([[first + onward @ second @ back, onward @ second], [second @ back, second]])
 
 
+def _by_level(rates: sparse.csr_array, level: np.ndarray, stop: np.ndarray) -> Callable:
+    """`occupation` for states in descending order of level, with moves within a level or to the next."""
+    edges = [0, *(np.flatnonzero(np.diff(level)) + 1), len(level)]
+    blocks = [slice(*pair) for pair in pairwise(edges)]
+
+    # From the top down, fold each level's excursions to higher levels into moves within it.
+    steps = []
+    higher, down, sojourns = slice(0, 0), np.empty((0, edges[1])), np.empty((0, 0))
+    for block, lower in pairwise([*blocks, slice(len(level), len(level))]):
+        strip = rates[block, higher.start : lower.stop].toarray()
+        up, within, onward = np.split(strip, [block.start - higher.start, block.stop - higher.start], axis=1)
+        above = up @ sojourns
+        stop[block] += above @ stop[higher]
+        sojourns = _sojourns(within + above @ down, stop[block] + onward.sum(axis=1))
+        steps.append((higher, block, down, sojourns, above))
+        higher, down = block, onward.copy()
+
+    def solve(x: np.ndarray) -> np.ndarray:
+        for higher, block, down, sojourns, _ in steps:
+            x[block] = (x[block] + x[higher] @ down) @ sojourns
+        for higher, block, _, _, above in reversed(steps):
+            x[higher] += x[block] @ above
+        return x
+
+    return solve
+
+
 def occupation(
     generator: sparse.csr_array, level: np.ndarray, stop: np.ndarray
 ) -> Callable[[np.ndarray], np.ndarray]:
@@ -51,31 +78,19 @@ def occupation(
     If v is the initial distribution and the chain is stopped in state k at the rate `stop[k]`, then x holds
     the mean time spent in each state. Every transition must change `level` by one.
     """
+    # A visit to an odd level is one stay in one state, so those levels fold away at once: half of the work.
     order = np.argsort(-level, kind="stable")
-    ordered, stop = generator[order][:, order], stop[order]
-    edges = [0, *(np.flatnonzero(np.diff(level[order])) + 1), len(order)]
-    blocks = [slice(*pair) for pair in pairwise(edges)]
-    downs = [ordered[high, low].T.tocsr() for high, low in pairwise(blocks)]
-    ups = [ordered[low, high].T.tocsr() for high, low in pairwise(blocks)]
-
-    # From the top down, fold each level's excursions to higher levels into moves within it.
-    sojourns: list[np.ndarray] = []
-    for k, block in enumerate(blocks):
-        returns = np.zeros((block.stop - block.start,) * 2)
-        if k:
-            above = ups[k - 1].T @ sojourns[-1]
-            returns = (downs[k - 1] @ above.T).T
-            stop[block] += above @ stop[blocks[k - 1]]
-        sojourns.append(_sojourns(returns, stop[block] + (downs[k].sum(axis=0) if k < len(downs) else 0)))
+    odd, even = order[level[order] % 2 == 1], order[level[order] % 2 == 0]
+    enter, leave = generator[even][:, odd], generator[odd][:, even]
+    total = stop[odd] + leave.sum(axis=1)
+    leave.data /= np.repeat(total, np.diff(leave.indptr))
+    solve_even = _by_level(enter @ leave, level[even], stop[even] + enter @ (stop[odd] / total))
+    from_odd, from_even = leave.T, enter.T
 
     def solve(v: np.ndarray) -> np.ndarray:
-        x = v[order]
-        for k, block in enumerate(blocks):
-            x[block] = (x[block] + (downs[k - 1] @ x[blocks[k - 1]] if k else 0)) @ sojourns[k]
-        for k in reversed(range(len(ups))):
-            x[blocks[k]] += (ups[k] @ x[blocks[k + 1]]) @ sojourns[k]
-        result = np.empty_like(x)
-        result[order] = x
-        return result
+        x = np.empty_like(v)
+        x[even] = solve_even(v[even] + from_odd @ v[odd])
+        x[odd] = (v[odd] + from_even @ x[even]) / total
+        return x
 
     return solve

@@ -1,6 +1,6 @@
 """The chain's states and its one transition rule, from which both generators are built."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -64,17 +64,6 @@ def transition_rates(
     }
 
 
-def _entries(capacity: int, *parameters: Any) -> Iterator[tuple[int, int, Any]]:
-    """The generator's non-zero entries, as (row, column, value)."""
-    number = {state: k for k, state in enumerate(states(capacity))}
-    for (i, j), row in number.items():
-        rates = transition_rates(i, j, *parameters, room=int(i + j < capacity))  # type: ignore[misc]
-        for (di, dj), rate in rates.items():
-            if rate != 0:
-                yield row, number[i + di, j + dj], rate
-        yield row, row, -sum(rates.values())
-
-
 def symbolic_generator(
     alpha: Any, beta: Any, p: Sequence[Any], q: Sequence[Any], capacity: int = 5
 ) -> "sp.SparseMatrix":
@@ -92,16 +81,25 @@ def symbolic_generator(
     import sympy as sp  # Here, so that numerical work does not wait for it.
 
     check_capacity(capacity, MAX_SYMBOLIC_CAPACITY)
-    size = len(states(capacity))
-    entries = {(row, column): rate for row, column, rate in _entries(capacity, alpha, beta, p, q)}
-    return sp.SparseMatrix(size, size, entries)
+    number = {state: k for k, state in enumerate(states(capacity))}
+    entries: dict[tuple[int, int], Any] = {}
+    for (i, j), row in number.items():
+        rates = transition_rates(i, j, alpha, beta, p, q, room=int(i + j < capacity))
+        entries |= {(row, number[i + di, j + dj]): rate for (di, dj), rate in rates.items() if rate != 0}
+        entries[row, row] = -sum(rates.values())
+    return sp.SparseMatrix(len(number), len(number), entries)
 
 
 def numeric_generator(
     alpha: float, beta: float, p: Sequence[float], q: Sequence[float], capacity: int
 ) -> sparse.csr_array:
     """The same generator as a sparse array that stores no zeros, so that its pattern is the state diagram."""
-    rows, columns, rates = zip(*_entries(capacity, alpha, beta, p, q), strict=True)
-    generator = sparse.csr_array((rates, np.array([rows, columns], dtype=np.int32)), dtype=float)
+    i, j = np.array(states(capacity)).T
+    rows, number = np.arange(len(i), dtype=np.int32), np.zeros((capacity + 2,) * 2, dtype=np.int32)
+    number[i, j] = rows  # A move out of the chain has the rate 0, so any number will do for its end.
+    rates = transition_rates(i, j, alpha, beta, p, q, room=i + j < capacity)
+    rates[0, 0] = -sum(rates.values())
+    places = np.tile(rows, len(rates)), np.concatenate([number[i + di, j + dj] for di, dj in rates])
+    generator = sparse.csr_array((np.concatenate([*rates.values()]), places), (len(i),) * 2, dtype=float)
     generator.eliminate_zeros()
     return generator
