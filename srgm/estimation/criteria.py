@@ -53,5 +53,5 @@ def criteria(curve: Curve, data: Record, n_params: int | None = None) -> dict[st
         "variation": variation,
         "rmspe": math.hypot(bias, variation),
         "loglik": loglik,
-        **penalised(loglik, len(curve.values) if n_params is None else n_params, data),
+        **penalised(loglik, len(curve.model.names) if n_params is None else n_params, data),
     }

@@ -107,6 +107,10 @@ def _cautions(
         cautions.append(f"Held by convention, as no data could tell them from the others: {values}.{seen}")
     if (curve := optimum.curve) is None:
         return cautions
+    if optimum.status == "converged" and optimum.params.get("a") in (0, math.inf):
+        cautions.append(
+            "In this unit of time, a is beyond the range of floating point. The curve does not suffer by it."
+        )
     if (
         optimum.status != "no_finite_estimate"
         and optimum.params.get("a", 0) > 100 * data.n_faults

@@ -91,13 +91,10 @@ def _in_limit(problem: Problem, interior: float) -> Optimum | None:
             there = _classify(inner, points)
             if there.curve is None:
                 continue
-            ends = limit.ends(there.curve.values)
-            ends |= {
-                s.name: there.params[v.name]
-                for s, v in limit.path.items()
-                if v in limit.model.symbols.values()
-            }
+            ends = limit.ends(there.curve.params)
             running = {s.name: ends[s.name] for s, value in limit.path.items() if value.has(EPSILON)}
+            if there.u is None:  # the other parameters follow the limiting model's own to their ends
+                ends = limit.ends(there.params) | running
             message = f"The fit keeps improving as {_tending(running)}, "
             message += f"where the model becomes {limit.model.title}."
             if limit.model.content.is_infinite:
@@ -169,7 +166,9 @@ def _probe(
             far, near = here, there[len(loose) + i]
         else:
             far, near = there[i if outward < _TIE else len(loose) + i], here
-        for parameter, x, y in zip(problem.model.parameters, far, near, strict=True):
+        farther, nearer = problem.model.named(far), problem.model.named(near)
+        for parameter in problem.model.parameters:
+            x, y = farther[parameter.name], nearer[parameter.name]
             if parameter.name == problem.space.free[j].name or abs(x - y) > 0.1 * max(abs(x), abs(y)):
                 end = parameter.high if x > y else parameter.low
                 ends.setdefault(parameter.name, math.nan if ridge else end)
@@ -256,9 +255,11 @@ def _on_cliff(problem: Problem, u: Array) -> np.ndarray:
 
 def _unbounded(problem: Problem, points: Points) -> bool:
     """Whether the likelihood of failure times was still climbing towards a spike when the search ended."""
-    return bool(
-        spiked(problem, points, _ONE)[0] or (points.gain[0] > 0.01 and _on_cliff(problem, points.u[0]).any())
-    )
+    u, (low, high) = points.u[0], problem.space.walls
+    if spiked(problem, points, _ONE)[0] or (points.gain[0] > 0.01 and _on_cliff(problem, u).any()):
+        return True
+    inside = u.clip(low + 0.01, high - 0.01)
+    return bool((inside != u).any() and problem(inside[None, None], _ONE)[0, 0] > points.loss[0] + 0.005)
 
 
 def _still_falling(problem: Problem, points: Points) -> bool:

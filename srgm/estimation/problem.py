@@ -122,6 +122,8 @@ class Problem:
         )
         if not coordinates:
             values[0] = values[0] + np.zeros((*u.shape[:2], 1))
+        if space.scale not in self.fixed:  # a fixed scale is meant in the record's own unit
+            values += self.model.extras(self.sample.end)
         scale: Any = None
         if space.scale is None:
             scale = 1.0
@@ -150,13 +152,16 @@ class Problem:
         return loss
 
     def parameters(self, u: Array, rows: np.ndarray | None = None) -> tuple[Array, Array]:
-        """The loss, and all the model's parameters, at one point for each row."""
+        """The loss, and the values that make the model's curve, at one point for each row."""
         rows = np.arange(len(u)) if rows is None else rows
-        loss, table = np.empty(len(u)), np.empty((len(u), len(self.model.names)))
+        names = self.model.names
+        loss, table = np.empty(len(u)), np.ones((len(u), len(names) + len(self.model.extras(1))))
         down = max(1, _CHUNK // self.sample.weights.shape[1])
         for i in range(0, len(u), down):
             part = slice(i, i + down)
             loss[part, None], scale, values = self._evaluate(u[part, None], rows[part])
-            for j, (name, value) in enumerate(zip(self.model.names, values, strict=True)):
-                table[part, j] = np.ravel(scale if name == self.space.scale else value)
+            if self.space.scale:
+                values[names.index(self.space.scale)] = scale
+            for j, value in enumerate(values):
+                table[part, j] = np.ravel(value)
         return loss, table

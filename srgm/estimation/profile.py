@@ -114,6 +114,8 @@ def _parameter(fit: Fit, name: str, level: float) -> list[float]:
     if name in fit.fixed or name in fit.held:
         why = "was fixed" if name in fit.fixed else "is held by convention, as no data identify it"
         raise ValueError(f"{name} {why}, so it has no interval.")
+    if fit.status == "converged" and not parameter.allows(estimate):
+        raise ValueError(f"{name} is beyond the range of floating point. Use another unit of time.")
     if name == "tau" and fit.model.changes:
         taus = candidates(problem.sample)[0]
         taus = np.unique(
@@ -136,7 +138,7 @@ def _parameter(fit: Fit, name: str, level: float) -> list[float]:
     centre = problem.space.grid.mean(axis=0)
     with np.errstate(all="ignore"):
         nearby = problem.parameters(np.array([centre, centre + 0.5]), np.zeros(2, dtype=int))[1]
-    usual, other = nearby[:, fit.model.names.index(name)].tolist()
+    usual, other = fit.model.named(nearby.T)[name].tolist()
     if parameter.low == -math.inf:
         width = abs(other - usual)
         start = math.asinh((estimate - usual) / width)

@@ -46,12 +46,12 @@ class Curve:
     """
 
     model: "Model"
-    values: tuple[Any, ...]  # floats, or arrays that broadcast against the times
+    values: tuple[Any, ...]  # for `model.function`: floats, or arrays that broadcast against the times
 
     @property
     def params(self) -> dict[str, float]:
         """The parameter values, by name."""
-        return dict(zip(self.model.names, self.values, strict=True))
+        return self.model.named(self.values)
 
     def evaluate(self, what: str, t: ArrayLike) -> np.ndarray:
         """One of the model's formulas, with no check on its sign."""

@@ -1,6 +1,6 @@
 """The Model type: one expression, and all that follows from it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -31,15 +31,15 @@ class Limit:
     model: "Model"
     path: Mapping[sp.Symbol, sp.Expr]
 
-    def ends(self, values: tuple[float, ...]) -> dict[str, float]:
-        """Where the path's parameters end, given the limiting model's `values`."""
+    def ends(self, params: Mapping[str, float]) -> dict[str, float]:
+        """Where the path's parameters end, given the limiting model's `params`."""
         arguments = [EPSILON, *self.model.symbols.values()]
         path = self.model.remember(
             tuple(self.path.items()), lambda: compiled(arguments, [*self.path.values()])
         )
         with np.errstate(all="ignore"):
             near, nearer = (
-                np.array(path(*np.array([step, *values])), dtype=float) for step in (1e-20, 1e-40)
+                np.array(path(*np.array([step, *params.values()])), dtype=float) for step in (1e-20, 1e-40)
             )
             growth = np.abs(nearer / near)
             ends = np.where(growth > 1.1, nearer * np.inf, np.where(growth < 0.9, 0, nearer))
@@ -207,6 +207,14 @@ class Model:
             }
             self._cache[what] = compiled([t, *self.symbols.values()], formulas[what]())
         return self._cache[what]
+
+    def extras(self, end: float) -> tuple[float, ...]:
+        """What `function` takes after the parameters, to keep its numbers in range on a record this long."""
+        return ()
+
+    def named(self, values: Sequence[Any]) -> dict[str, Any]:
+        """The parameters for which these arguments of `function` stand."""
+        return dict(zip(self.names, values, strict=True))
 
     def remember(self, key: Any, make: Callable[[], Any]) -> Any:
         """`make()`, computed once for this model and key."""
