@@ -1,11 +1,12 @@
 """Newton's method with a trust region, on a batch of rows at once.
 
 The gradient and the Hessian come from one call of the objective on a small stencil. For a record of usual
-length that costs little more than a single point, and it needs no derivative compiled in advance.
+length that costs little more than a single point, and it needs no derivative compiled in advance. So the
+time of a fit is the number of its steps, which is what the rules here keep low.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -13,8 +14,9 @@ import numpy as np
 from srgm.data.records import Array
 from srgm.estimation.problem import Problem
 
-_STEP = 1e-4
 TOLERANCE = 1e-8
+_STEP = 1e-4
+_BEHIND = 0.02  # A start drops out of a race when its next step would close less than this share of its lag.
 
 
 @dataclass(frozen=True)
@@ -36,29 +38,51 @@ class Points:
             getattr(self, name)[rows[better]] = getattr(other, name)[better]
 
 
-@cache
-def _stencil(k: int) -> tuple[Array, Array]:
-    """Offsets, and the matrix that turns the differences there into a gradient and a flattened Hessian."""
+@lru_cache(256)
+def _stencil(strides: tuple[float, ...]) -> tuple[Array, Array]:
+    """Offsets, and the matrix that turns the differences there into a gradient and a flattened Hessian.
+
+    The derivatives are per stride.
+    """
+    k, steps = len(strides), np.minimum(_STEP / np.array(strides), 0.01)
     eye, pairs = np.eye(k), list(combinations(range(k), 2))
     half = np.array([*eye, *(eye[i] + eye[j] for i, j in pairs)])
     gradient, hessian = np.zeros((len(half), k)), np.zeros((len(half), k, k))
-    gradient[:k] = eye / (2 * _STEP)
+    gradient[:k] = eye / (2 * steps)
     hessian[range(k), range(k), range(k)] = 1
     for row, (i, j) in enumerate(pairs, k):
         for source, weight in ((row, 0.5), (i, -0.5), (j, -0.5)):
             hessian[source, i, j] = hessian[source, j, i] = weight
-    second = hessian.reshape(len(half), -1) / _STEP**2
-    return _STEP * np.vstack([np.zeros(k), half, -half]), np.block([[gradient, second], [-gradient, second]])
+    second = (hessian / np.outer(steps, steps)).reshape(len(half), -1)
+    offsets = np.vstack([np.zeros(k), half, -half]) * (steps * strides)
+    return offsets, np.block([[gradient, second], [-gradient, second]])
 
 
 def minimise(
-    problem: Problem, start: Array, rows: np.ndarray, steps: int = 200, pinned: Array | None = None
+    problem: Problem,
+    start: Array,
+    rows: np.ndarray,
+    steps: int = 200,
+    *,
+    pinned: Array | None = None,
+    rival: float | None = None,
+    stride: Array | None = None,
 ) -> Points:
-    """Descend from each `start`, in the problem's row given by `rows`. `pinned` coordinates do not move."""
+    """Descend from each `start`, in the problem's row given by `rows`.
+
+    Parameters
+    ----------
+    pinned
+        The coordinates of each start that do not move.
+    rival
+        A loss to beat, which may be infinite. The starts race it and each other, and a loser stops early.
+    stride
+        The longest first step in each coordinate, 1 by default. The trust region keeps these proportions.
+    """
     count, k = start.shape
-    offsets, weights = _stencil(k)
-    low, high = problem.space.walls
-    eye = np.eye(k)
+    stride = np.ones(k) if stride is None else stride
+    offsets, weights = _stencil(strides := tuple(stride.tolist()))
+    (low, high), eye, widest = problem.space.walls, np.eye(k), 4 / min(strides)
 
     def look(u: Array, rows: np.ndarray) -> tuple[Array, Array]:
         losses = problem(u[:, None] + offsets, rows)
@@ -68,10 +92,10 @@ def minimise(
     u = np.minimum(np.maximum(start, low), high)
     loss, slopes = look(u, rows)
     result = Points(u.copy(), loss.copy(), np.zeros((count, k, k)), np.full(count, np.inf))
-    live = np.flatnonzero(loss < np.inf)
+    live = (loss < np.inf).nonzero()[0]
     if len(live) < count:
         u, loss, slopes, rows = u[live], loss[live], slopes[live], rows[live]
-    radius = np.ones((len(live), 1))
+    radius = achieved = np.ones((len(live), 1))
 
     for remaining in range(steps * bool(len(live)) - 1, -1, -1):
         gradient, hessian = slopes[:, :k], slopes[:, k:].reshape(-1, k, k)
@@ -79,7 +103,7 @@ def minimise(
         if pinned is not None:
             held |= pinned[live] > 0
         reduced = hessian
-        if held.any():
+        if np.count_nonzero(held):
             gradient = np.where(held, 0, gradient)
             reduced = np.where(held[:, None] | held[..., None], eye, hessian)
 
@@ -87,24 +111,38 @@ def minimise(
         curvature, axes = np.linalg.eigh(reduced) if k > 1 else (reduced[:, 0], eye)
         pull = (gradient[:, None] @ axes)[:, 0]
         size = np.abs(pull)
-        length = np.fmin(size / np.maximum(curvature, 0), radius)
+        newton = size / np.maximum(curvature, 0)
+        length = np.fmin(newton, radius)
         promised = np.vecdot(length, size - curvature * length / 2)
-        trial = u - (axes @ np.copysign(length, pull)[..., None])[..., 0]
+        # On the way to a limit the loss falls exponentially, and each long step gains more than it promised.
+        if np.count_nonzero(eager := achieved > 1.15):
+            length = np.where(eager & (length > 0.3), np.minimum(3 * length, radius), length)
+        trial = u - stride * (axes @ np.copysign(length, pull)[..., None])[..., 0]
         trial = np.minimum(np.maximum(trial, low), high)
-        longest = length.max(axis=1, keepdims=True)
+        longest = np.maximum.reduce(length, axis=1, keepdims=True)
 
         unit = problem.unit(loss)
-        done = (promised < TOLERANCE * unit) | (remaining == 0)
-        if done.any():
+        done = promised < TOLERANCE * unit if remaining else live >= 0
+        if rival is not None and (count > 1 or rival < loss[0]):
+            rival = min(rival, *loss.tolist())
+            done |= (promised < _BEHIND * (loss - rival)) & (longest < radius)[:, 0]
+            if len(live) < count:  # one that is about to join a better, finished start has nothing to add
+                best = result.loss.argmin()
+                if result.gain[best] < np.inf:
+                    done |= (loss > result.loss[best]) & (np.abs(trial - result.u[best]) < stride / 2).all(
+                        axis=1
+                    )
+        if np.count_nonzero(done):
             # A shrunken region promises little even on a slope, so report the promise of a fair step.
-            fair = np.fmin(size / np.maximum(curvature, 0), 0.1)
+            fair = np.fmin(newton, 0.1 / max(strides))
             gain = np.vecdot(fair, size - curvature * fair / 2) / unit
             # A last short step needs no check, and doubles the correct digits.
             last = np.where((longest < np.minimum(radius, 1e-3)) & (remaining > 0), trial, u)
             finished = live[done]
             result.u[finished], result.loss[finished] = last[done], loss[done]
-            result.hessian[finished], result.gain[finished] = hessian[done], gain[done]
-            if done.all():
+            result.hessian[finished] = hessian[done] / stride / stride[:, None]
+            result.gain[finished] = gain[done]
+            if len(finished) == len(live):
                 break
             keep = ~done
             live, rows, u, loss, slopes, trial, promised, radius, longest = (
@@ -113,9 +151,9 @@ def minimise(
 
         new_loss, new_slopes = look(trial, rows)
         achieved = ((loss - new_loss) / promised)[:, None]
-        radius = np.where(achieved > 0.2, np.minimum(np.maximum(radius, 2 * longest), 4), longest / 3)
+        radius = np.where(achieved > 0.2, np.minimum(np.maximum(radius, 2 * longest), widest), longest / 3)
         better = achieved > 0
-        if better.all():
+        if np.count_nonzero(better) == len(better):
             u, loss, slopes = trial, new_loss, new_slopes
         else:
             u, slopes = np.where(better, trial, u), np.where(better, new_slopes, slopes)

@@ -47,7 +47,7 @@ def counts(
         level = mean
     logs, weights = np.log(steps), pick(weights, rows)
     blurred = steps <= 1e-7 * level
-    if blurred.any():
+    if np.count_nonzero(blurred):
         if model.remember("has an asymptote", lambda: model.content.is_finite and not model.content.has(t)):
             # Near the asymptote two means share most of their digits; the logs of what remains do not.
             where = blurred.any(axis=-1)

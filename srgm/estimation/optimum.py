@@ -16,6 +16,7 @@ from srgm.models.model import EPSILON, Limit
 
 # In units of log-likelihood: a difference that counts as none, and a curvature that calls for a closer look.
 _TIE, _FLAT = 1e-6, 0.02
+_BLUR = 1e-6  # Below this share of the largest curvature, finite differences cannot tell another from 0.
 _ONE = np.zeros(1, dtype=int)
 
 
@@ -52,7 +53,7 @@ def _fixed_in_limit(limit: Limit, fixed: Mapping[str, float]) -> dict[str, float
     return passed
 
 
-def _limits(problem: Problem) -> list[tuple[float, Limit, Problem, Points]]:
+def _limits(problem: Problem, rival: float = math.inf) -> list[tuple[float, Limit, Problem, Points]]:
     """The optimum of each limiting model that the constraints leave within reach."""
     method = "lse" if problem.loss is objectives.squares else "mle"
     found = []
@@ -62,9 +63,10 @@ def _limits(problem: Problem) -> list[tuple[float, Limit, Problem, Points]]:
             inner = replace(
                 Problem.of(limit.model, problem.sample, method, fixed), scale_rule=problem.scale_rule
             )
-            inner, points = optimise(inner)
+            inner, points = optimise(inner, rival)
             if not spiked(inner, points, _ONE)[0]:
                 found.append((float(points.loss[0]), limit, inner, points))
+                rival = min(rival, found[-1][0])
     return found
 
 
@@ -78,13 +80,13 @@ def _interior(problem: Problem) -> tuple[Problem, Points, bool]:
 def lowest(problem: Problem) -> float:
     """The infimum of the loss, wherever it lies."""
     _, points, sure = _interior(problem)
-    limits = [] if sure else _limits(problem)
+    limits = [] if sure else _limits(problem, float(points.loss[0]))
     return min([float(points.loss[0])] + [loss for loss, *_ in limits])
 
 
 def _in_limit(problem: Problem, interior: float) -> Optimum | None:
     """The simplest of the model's limits that fits as well as any of them, and as well as `interior`."""
-    found = _limits(problem)
+    found = _limits(problem, interior)
     best = min([interior] + [loss for loss, *_ in found])
     for loss, limit, inner, points in found:
         if loss < math.inf and loss <= best + _TIE * problem.unit(best):
@@ -113,7 +115,8 @@ def _snap(problem: Problem, u: Array, loss: float) -> tuple[Array, np.ndarray]:
         for edge in parameter.edges:
             if abs(u[j] - edge) < 0.05:
                 trial = np.where(np.arange(len(u)) == j, edge, u)
-                if problem(trial[None, None], _ONE)[0, 0] <= loss + _TIE / 10 * problem.unit(loss):
+                allowed = loss + _TIE / 10 * problem.unit(loss)
+                if abs(u[j] - edge) < 1e-6 or problem(trial[None, None], _ONE)[0, 0] <= allowed:
                     u, on_edge[j] = trial, True
     return u, on_edge
 
@@ -138,7 +141,7 @@ def _probe(
     """
     unit, k, (low, high) = problem.unit(loss), len(u), problem.space.walls
     curvature, axes = np.linalg.eigh(np.where(settled[:, None] | settled, np.eye(k) * unit, hessian))
-    flat = axes[:, curvature < _FLAT * unit]
+    flat = axes[:, curvature < max(_FLAT * unit, _BLUR * curvature[-1])]
     projection = flat @ flat.T
     walled = ~settled & ((u < low + 0.5) | (u > high - 0.5) | _on_cliff(problem, u))
     loose = np.flatnonzero((projection.diagonal() > 0.1) | walled)
@@ -149,7 +152,7 @@ def _probe(
     )
     moves *= np.sign(u - problem.space.grid.mean(axis=0) + 1e-9)[loose, None] / 2  # outwards
     pinned, rows = np.tile(np.eye(k)[loose] + settled, (2, 1)), np.zeros(2 * len(loose), dtype=int)
-    tried = minimise(problem, np.vstack([u + moves, u - moves]), rows, 60, pinned)
+    tried = minimise(problem, np.vstack([u + moves, u - moves]), rows, 60, pinned=pinned)
     rise = (tried.loss - loss) / unit
     if rise.min() < -100 * _TIE:
         return minimise(problem, tried.u[rise.argmin()][None], _ONE, 400)
@@ -220,8 +223,15 @@ def _classify(problem: Problem, points: Points) -> Optimum:
     loss, values = problem.parameters(u[None])
     curve = Curve(model, tuple(values[0].tolist()))
     scale, most = model.scale, model.ceiling / 100 * problem.sample.found[0]
-    if scale and scale not in problem.fixed and curve.params[scale] > most:
+    if scale and scale not in problem.fixed and curve.values[model.names.index(scale)] > most:
         ends = ends | {scale: math.inf}  # so near the ceiling, only rounding error stopped it
+    if (
+        problem.loss is objectives.squares
+        and not ends
+        and loss[0] < 1e-6
+        and _inside(problem, curve) < len(free)
+    ):
+        ends = dict.fromkeys((p.name for p in free), math.nan)  # a step through the data, at any steepness
     unused = [parameter.name for parameter, flag in zip(free, idle, strict=True) if flag]
     reached = {p.name: curve.params[p.name] for p, flag in zip(free, on_edge & ~idle, strict=True) if flag}
     reached |= {p.name: ends[p.name] for p in free if p.name in ends and p.allows(ends[p.name])}
@@ -269,11 +279,21 @@ def _still_falling(problem: Problem, points: Points) -> bool:
     )
 
 
+def _shares(problem: Problem, curve: Curve) -> tuple[Array, Array]:
+    """The record's times and its end, and the share of the final mean that is reached at each."""
+    ends = np.append(problem.sample.times[0], problem.sample.end)
+    return ends, curve.evaluate("mean", ends) / curve.evaluate("mean", ends[-1])
+
+
+def _inside(problem: Problem, curve: Curve) -> int:
+    """How many of the record's times fall within the rise of the curve."""
+    return np.count_nonzero(np.abs(_shares(problem, curve)[1] - 0.5) < 0.5 - 1e-4)
+
+
 def _limiting_shape(problem: Problem, curve: Curve) -> str:
     """Words for a limit that the model does not list."""
-    ends = np.append(problem.sample.times[0], problem.sample.end)
-    share = curve.evaluate("mean", ends) / curve.evaluate("mean", ends[-1])
-    if ((share > 1e-4) & (share < 1 - 1e-4)).sum() <= 1:
+    ends, share = _shares(problem, curve)
+    if _inside(problem, curve) <= 1:
         return "The limit is a step, with all faults found at once; finer intervals would say more."
     if np.allclose(share, ends / ends[-1], atol=1e-4):
         return "The limit is a constant failure rate."
@@ -287,10 +307,10 @@ def _firm(problem: Problem, points: Points, curvature: float = _FLAT) -> bool:
     if not points.u.size:
         return True
     low, high = problem.space.walls
-    least = np.linalg.eigvalsh(points.hessian[0])[0] if points.u.size > 1 else points.hessian[0, 0, 0]
+    bends = np.linalg.eigvalsh(points.hessian[0]) if points.u.size > 1 else points.hessian[0, 0]
     return bool(
         points.gain[0] < _TIE
-        and least > curvature * problem.unit(points.loss[0])
+        and bends[0] > max(curvature * problem.unit(points.loss[0]), _BLUR * bends[-1])
         and ((points.u > low + 0.5) & (points.u < high - 0.5)).all()
     )
 

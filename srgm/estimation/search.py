@@ -1,5 +1,6 @@
 """The global search: score a grid, descend from its best points, and scan a change point."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -15,15 +16,17 @@ from srgm.estimation.sample import Sample
 
 
 @cache
-def _design(k: int) -> tuple[Array, np.ndarray | None]:
-    """Points in the unit cube. Up to two dimensions they are a lattice, and come with their neighbours."""
-    if k > 2:
-        # The additive sequence of the generalised golden ratio spreads evenly, with no random numbers.
-        ratio = 2.0
-        for _ in range(40):
-            ratio = (1 + ratio) ** (1 / (k + 1))
-        return (0.5 + np.arange(min(40 * k * k, 3000))[:, None] * ratio ** -np.arange(1.0, k + 1)) % 1, None
-    side = 17 if k == 1 else 9
+def _spread(k: int) -> Array:
+    """Points in the unit cube. The additive sequence of the generalised golden ratio spreads them evenly."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (k + 1))
+    return (0.5 + np.arange(min(40 * k * k, 3000))[:, None] * ratio ** -np.arange(1.0, k + 1)) % 1
+
+
+@cache
+def _lattice(k: int, side: int) -> tuple[Array, np.ndarray]:
+    """A lattice on the unit cube, and the indices of each point's neighbours."""
     cells = np.array(list(product(range(side), repeat=k)))
     around = np.clip(cells[:, None] + np.array(list(product((-1, 0, 1), repeat=k))), 0, side - 1)
     return cells / (side - 1), around @ side ** np.arange(k)[::-1]
@@ -54,42 +57,58 @@ def _best_of(problem: Problem, points: Points, rows: np.ndarray, keep: int) -> t
     return points[order[rank < keep]], rows[order[rank < keep]]
 
 
-def search(problem: Problem) -> Points:
-    """The lowest point that can be found in each row, with no starting values."""
+def search(problem: Problem, rival: float = np.inf) -> Points:
+    """The lowest point in each row, with no starting values. It may be rough if it cannot beat `rival`."""
     count, k = len(problem), len(problem.space.free)
-    every = np.arange(count)
     if k == 0:
-        return Points(
-            np.empty((count, 0)),
-            problem(np.empty((count, 1, 0)), every)[:, 0],
-            np.empty((count, 0, 0)),
-            0.0 * every,
-        )
-    unit, neighbours = _design(k)
-    if neighbours is None and count > 1:  # a scan shares its finds between rows, so each needs less
-        unit = unit[: len(unit) // 4]
+        loss = problem(np.empty((count, 1, 0)), np.arange(count))[:, 0]
+        return Points(np.empty((count, 0)), loss, np.empty((count, 0, 0)), np.zeros(count))
+    points = _from_lattice(problem, rival) if k <= 2 else _from_many(problem)
+    return points if points.loss[0] > rival else _polished(problem, points)
+
+
+def _scored(problem: Problem, cube: Array) -> tuple[Array, Array]:
+    """The starts for these points of the unit cube, and their losses in each row."""
     low, high = problem.space.grid
-    grid = low + unit * (high - low)
-    losses = problem(np.broadcast_to(grid, (count, *grid.shape)), every)
+    grid = low + cube * (high - low)
+    return grid, problem(np.broadcast_to(grid, (len(problem), *grid.shape)), np.arange(len(problem)))
 
-    if neighbours is not None:
-        # One start in each of the three deepest hollows.
-        hollows = np.where(losses <= losses[:, neighbours].min(axis=2), losses, np.inf)
-        best = hollows.argsort(axis=1)[:, :3]
-        rows, rank = np.nonzero((hollows[every[:, None], best] < np.inf) | (np.arange(3) == 0))
-        points = minimise(problem, grid[best[rows, rank]], rows)
-        if len(rows) > count or problem.loss is objectives.diffusion:
-            points = _best_of(problem, points, rows, 1)[0]
-        return _polished(problem, points)
 
-    # Many starts get a few steps, and the few best get many.
+def _from_lattice(problem: Problem, rival: float) -> Points:
+    """For one or two coordinates: descend into each of the three deepest hollows of a lattice."""
+    count, (low, high) = len(problem), problem.space.grid
+    # A short record has the most hollows, and a finer lattice costs it little.
+    fine = min(max(math.isqrt(3000 // problem.sample.weights.shape[1]), 9), 25)
+    cube, neighbours = _lattice(len(low), 17 if len(low) == 1 else fine if count == 1 else 9)
+    grid, losses = _scored(problem, cube)
+    hollows = np.where(losses <= losses[:, neighbours].min(axis=2), losses, np.inf)
+    best, every = hollows.argsort(axis=1)[:, :3], np.arange(count)
+    rows, rank = np.nonzero((hollows[every[:, None], best] < np.inf) | (np.arange(3) == 0))
+    singular = problem.loss is objectives.diffusion
+    race, stride = count == 1 and not singular, (high - low) / 8 if len(low) == 2 else None
+    points = minimise(problem, grid[best[rows, rank]], rows, rival=rival if race else None, stride=stride)
+    if len(rows) == count and not singular:
+        return points
+    winners = _best_of(problem, points, rows, 1)[0]
+    if race and winners.loss[0] > points.loss.min():  # the leader was a spike, and the others stopped early
+        return _best_of(problem, minimise(problem, points.u, rows, stride=stride), rows, 1)[0]
+    return winners
+
+
+def _from_many(problem: Problem) -> Points:
+    """For three coordinates or more: many starts get a few steps, and the few best get many."""
+    count, k = len(problem), len(problem.space.free)
+    cube = _spread(k)
+    if count > 1:  # a scan shares its finds between rows, so each needs less
+        cube = cube[: len(cube) // 4]
+    grid, losses = _scored(problem, cube)
     starts = 2 + (2 * k * k if count == 1 else k * k // 4)
     # Half are the best of the grid, and half are spread over its better part, to reach other hollows.
     ranks = np.r_[: starts // 2, np.linspace(starts // 2, len(grid) // 3, starts - starts // 2).astype(int)]
     u = grid[losses.argsort(axis=1)[:, ranks].ravel()]
     if count == 1:
         u = np.vstack([u, *_simpler(problem)])
-    rows = np.repeat(every, len(u) // count)
+    rows = np.arange(count).repeat(len(u) // count)
     for steps, keep in (
         (12, max(starts // 3, 2)),
         (30, 4 if count == 1 else 1),
@@ -97,7 +116,7 @@ def search(problem: Problem) -> Points:
     ):
         points, rows = _best_of(problem, minimise(problem, u, rows, steps), rows, keep)
         u = points.u
-    return _polished(problem, points)
+    return points
 
 
 def _simpler(problem: Problem) -> Iterator[Array]:
@@ -112,8 +131,16 @@ def _simpler(problem: Problem) -> Iterator[Array]:
 
 
 def _polished(problem: Problem, points: Points) -> Points:
-    """Follow a narrow, curved valley of squares, along which Newton's method only creeps."""
-    if problem.loss is not objectives.squares or len(problem) > 1 or not 1e-6 < points.gain[0] < np.inf:
+    """Follow a narrow, curved valley, in which Newton's method has stalled."""
+    if len(problem) > 1 or points.loss[0] == np.inf:
+        return points
+    row = np.zeros(1, dtype=int)
+    if problem.loss is not objectives.squares:
+        curvature = points.hessian[0].diagonal()
+        if max(curvature.tolist()) > 300 * problem.sample.found[0]:  # the differences were too wide for it
+            points.improve(row, minimise(problem, points.u, row, stride=np.maximum(curvature, 1) ** -0.5))
+        return points
+    if points.gain[0] <= 1e-6:
         return points
     from scipy.optimize import least_squares
 
@@ -122,7 +149,7 @@ def _polished(problem: Problem, points: Points) -> Points:
         mean = problem.model.function("mean")(problem.sample.times[0], *values[0])
         return mean - totals if loss[0] < np.inf else 1e3 * totals
 
-    totals, row = problem.sample.cumulative[problem.records[0]], np.zeros(1, dtype=int)
+    totals = problem.sample.cumulative[problem.records[0]]
     walls = tuple(problem.space.walls)
     found = least_squares(errors, points.u[0], "3-point", walls, ftol=1e-12, xtol=1e-12, max_nfev=400)
     points.improve(row, minimise(problem, found.x[None], row, 30))
@@ -225,8 +252,8 @@ def scan(problem: Problem) -> tuple[Problem, Points]:
     return settled, best
 
 
-def optimise(problem: Problem) -> tuple[Problem, Points]:
+def optimise(problem: Problem, rival: float = np.inf) -> tuple[Problem, Points]:
     """Each row's optimum, and the problem in whose coordinates it is given."""
     if problem.model.changes and "tau" not in problem.fixed:
         return scan(problem)
-    return problem, search(problem)
+    return problem, search(problem, rival)

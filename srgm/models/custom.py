@@ -67,7 +67,7 @@ def _model(name: str, mean: sp.Expr, content: sp.Expr, assumptions: Detection | 
             parameter = replace(kinds.real(symbol, meaning, unit=unit), grid=(-3, 3), convention=0)
         parameters.append(parameter)
     # A formula that has not been studied may cancel badly once its scale is huge.
-    ceiling = 1e7 if content.is_finite else float("inf")
+    ceiling = 1e7 if content.is_finite else Model.ceiling
     title = f"the model {name}"
     return Model(
         name,

@@ -106,8 +106,8 @@ class Model:
     noisy: bool = False
     noise: tuple[Noise, ...] = ()
     hazard: sp.Expr | None = None  # after n failures, in a model that is not a Poisson process
-    # Beyond this multiple of the faults found, rounding error in the mean would swamp the fit.
-    ceiling: float = float("inf")
+    # Beyond this multiple of the faults found, rounding error or underflow in the mean would swamp the fit.
+    ceiling: float = 1e280
     _cache: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @staticmethod
