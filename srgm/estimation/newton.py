@@ -92,10 +92,11 @@ def minimise(
     u = np.minimum(np.maximum(start, low), high)
     loss, slopes = look(u, rows)
     result = Points(u.copy(), loss.copy(), np.zeros((count, k, k)), np.full(count, np.inf))
-    live = (loss < np.inf).nonzero()[0]
+    live: np.ndarray = (loss < np.inf).nonzero()[0]
     if len(live) < count:
         u, loss, slopes, rows = u[live], loss[live], slopes[live], rows[live]
-    radius = achieved = np.ones((len(live), 1))
+    radius: Array = np.ones((len(live), 1))
+    achieved = radius
 
     for remaining in range(steps * bool(len(live)) - 1, -1, -1):
         gradient, hessian = slopes[:, :k], slopes[:, k:].reshape(-1, k, k)

@@ -287,7 +287,7 @@ def _shares(problem: Problem, curve: Curve) -> tuple[Array, Array]:
 
 def _inside(problem: Problem, curve: Curve) -> int:
     """How many of the record's times fall within the rise of the curve."""
-    return np.count_nonzero(np.abs(_shares(problem, curve)[1] - 0.5) < 0.5 - 1e-4)
+    return int((np.abs(_shares(problem, curve)[1] - 0.5) < 0.5 - 1e-4).sum())
 
 
 def _limiting_shape(problem: Problem, curve: Curve) -> str:

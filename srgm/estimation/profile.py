@@ -138,7 +138,7 @@ def _parameter(fit: Fit, name: str, level: float) -> list[float]:
     centre = problem.space.grid.mean(axis=0)
     with np.errstate(all="ignore"):
         nearby = problem.parameters(np.array([centre, centre + 0.5]), np.zeros(2, dtype=int))[1]
-    usual, other = fit.model.named(nearby.T)[name].tolist()
+    usual, other = fit.model.named(list(nearby.T))[name].tolist()
     if parameter.low == -math.inf:
         width = abs(other - usual)
         start = math.asinh((estimate - usual) / width)

@@ -21,6 +21,8 @@ def learning(symbol: sp.Symbol, speed: sp.Expr) -> Parameter:
 
 A, B, P, BETA = faults(a), rate(b), success(p), learning(beta, b)
 ALPHA = nonnegative(alpha, "faults added per unit of time, as a share of a", 1 / END)
+# With new faults to explain the rest of a record, the original ones may all go in its first moments.
+_QUICK = replace(B, grid=(-1.5, 9))
 GROWING = a * (1 + alpha * t)
 
 
@@ -82,7 +84,7 @@ FAULT_GENERATION = _model(
     "fault_generation",
     "the fault generation model",
     _PNZ.subs(beta, 0),
-    (A, B, ALPHA),
+    (A, _QUICK, ALPHA),
     assumptions=Detection(CONSTANT.rate, GROWING),
     content=GROWING,
     source="Yamada, Tokuno and Osaki (1992)",
@@ -101,7 +103,7 @@ PNZ = _model(
     "pnz",
     "the Pham-Nordmann-Zhang model",
     _PNZ,
-    (A, B, ALPHA, BETA),
+    (A, _QUICK, ALPHA, BETA),
     assumptions=Detection(LOGISTIC.rate, GROWING),
     content=GROWING,
     source="Pham, Nordmann and Zhang (1999)",
@@ -116,7 +118,7 @@ PNZ_IMPERFECT = _model(
     "pnz_imperfect",
     "the PNZ model with imperfect debugging",
     _PNZ.subs(b, b * p),
-    (A, B, P, ALPHA, learning(beta, b * p)),
+    (A, _QUICK, P, ALPHA, learning(beta, b * p)),
     assumptions=Detection(LOGISTIC.rate.subs(b, b * p), GROWING),
     content=GROWING,
     source="Edris (2009)",

@@ -21,7 +21,7 @@ def unbounded(name: str, title: str, shape: sp.Expr, *parameters: Parameter) -> 
 
 
 class _PowerLaw(Model):
-    """a t^c, computed as A (t / T)^c. With T near 1e8 and c above 40, floating point holds neither a nor t^c."""
+    """a t^c, computed as A (t / T)^c. At T = 1e8 and c = 40, floating point holds neither a nor t^c."""
 
     def extras(self, end: float) -> tuple[float, ...]:
         return (end,)
@@ -60,7 +60,7 @@ _AT_ONCE = Model(
     "at_once", "a step, with all faults found at once", a * (1 - sp.exp(-1e200 * t)), (faults(a),)
 )
 # The curve changes only with ln(b), so the search must reach very large b.
-_DECAY = replace(rate(b, "rate of decay"), chart=sp.exp(sp.sinh(U)) / END, grid=(-1.2, 2.6), walls=(-3.5, 7))
+_DECAY = replace(rate(b, "rate of decay"), chart=sp.exp(sp.sinh(U)) / END, grid=(-1.2, 3.8), walls=(-3.5, 7))
 
 MUSA_OKUMOTO = replace(
     unbounded("musa_okumoto", "the Musa-Okumoto logarithmic model", sp.log(1 + b * t), _DECAY),

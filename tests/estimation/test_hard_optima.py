@@ -1,0 +1,127 @@
+"""Records on which the optimum is far out, in a narrow valley, or beyond the range of floating point."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import srgm
+from srgm.estimation.problem import Problem
+
+UNITS = [1e-9, 1, 1e7]
+LATE = np.array([98, 98.5, 99.2, 99.5, 99.7, 99.9, 100])
+POWER_LAW_LIMIT = ["gamma", "weibull", "lognormal", "log_logistic", "frechet"]
+
+
+def saturated(counts):
+    return stats.poisson.logpmf(counts, counts).sum()
+
+
+@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize("model", ["duane", *POWER_LAW_LIMIT])
+def test_a_step_at_the_end_reaches_the_saturated_likelihood(model, unit):
+    data = srgm.Counts(unit * np.arange(1, 21), [0] * 19 + [5])
+    fit = srgm.fit(model, data)
+    assert fit.status == "no_finite_estimate"
+    assert fit.loglik == pytest.approx(saturated(data.counts), abs=1e-6)
+    assert fit.mean(data.times[-2:]) == pytest.approx([0, 5], abs=1e-5)
+    if model == "log_logistic":
+        assert fit.params["s"] == 0
+
+
+@pytest.mark.parametrize("unit", UNITS)
+def test_a_steep_power_law_has_its_closed_form_in_any_unit(unit):
+    data = srgm.FailureTimes(unit * LATE)
+    n, power = len(LATE), len(LATE) / np.log(100 / LATE).sum()
+    fit = srgm.fit("duane", data)
+    assert fit.status == "converged" and fit.params["c"] == pytest.approx(power, rel=1e-6)
+    intensity = n * power / data.times * (LATE / 100) ** power
+    assert fit.intensity(data.times) == pytest.approx(intensity, rel=1e-5)
+    assert fit.loglik == pytest.approx(np.log(intensity).sum() - n, abs=1e-8)
+    assert srgm.fit("weibull", data).loglik == pytest.approx(fit.loglik, abs=1e-6)
+    low, high = fit.interval("c")
+    for side in low, high:
+        assert n * (side / power - 1 - math.log(side / power)) == pytest.approx(1.92073, abs=1e-4)
+    boot = fit.bootstrap(50)
+    assert boot.band(data.end)[0] < n < boot.band(data.end)[1]
+
+
+def test_a_scale_that_floating_point_cannot_hold_is_said_to_be_so():
+    fit = srgm.fit("duane", srgm.FailureTimes(1e7 * LATE))
+    assert fit.params["a"] == 0 and "beyond the range of floating point" in fit.message
+    with pytest.raises(ValueError, match="another unit of time"):
+        fit.interval("a")
+    plain = srgm.fit("duane", srgm.FailureTimes(LATE))
+    assert math.log(plain.params["a"]) == pytest.approx(math.log(7) - plain.params["c"] * math.log(100))
+    assert "floating point" not in plain.message
+
+
+@pytest.mark.parametrize("model", ["lognormal", "log_logistic", "frechet"])
+def test_underflow_in_the_first_interval_does_not_raise_the_likelihood(model):
+    counts = [0, 1, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 1, 3, 0, 3, 1, 1, 5]
+    counts += [4, 2, 6, 2, 6, 2, 4, 5, 11, 4, 5, 8, 10, 2, 10, 9, 9, 8, 9]
+    ends = np.arange(40)
+
+    def loss(power):
+        return -stats.poisson.logpmf(counts, sum(counts) * np.diff((ends / 39) ** power)).sum()
+
+    fit = srgm.fit(model, srgm.Counts(ends[1:], np.cumsum(counts)))
+    assert fit.loglik == pytest.approx(-optimize.minimize_scalar(loss, (2, 3)).fun, abs=1e-6)
+    assert "power-law" in fit.message
+
+
+@pytest.mark.parametrize("model", POWER_LAW_LIMIT)
+def test_a_narrow_valley_is_followed_to_its_end(model):
+    data = srgm.Counts(np.arange(1, 12), [0] * 9 + [68, 1778])
+    assert srgm.fit(model, data).loglik == pytest.approx(saturated(data.counts), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("model", "times", "end"),
+    [
+        ("fault_generation", [4.926e-6, 0.001094, 0.03147, 0.3321], 0.733),
+        ("musa_okumoto", [2.238e-7, 0.00595, 0.03406, 0.036, 0.08665, 0.1126, 0.1609, 0.3956, 0.5456], 1.037),
+    ],
+)
+def test_a_curve_that_bends_in_the_first_moments_is_found(model, times, end):
+    times, n = np.array(times), len(times)
+    b, alpha = np.meshgrid(np.geomspace(0.1, 1e9, 400), np.geomspace(0.01, 100, 100), sparse=True)
+    if model == "musa_okumoto":
+        rates, total = b[..., None] / (1 + b[..., None] * times), np.log1p(b * end)
+    else:
+        rates = alpha[..., None] + (b - alpha)[..., None] * np.exp(-b[..., None] * times)
+        total = alpha * end - (1 - alpha / b) * np.expm1(-b * end)
+    on_grid = (np.log(rates).sum(axis=-1) + n * np.log(n / total) - n).max()
+    assert on_grid <= srgm.fit(model, srgm.FailureTimes(times, end)).loglik < on_grid + 0.01
+
+
+def test_a_short_record_with_two_hollows():
+    times = np.array([1.121, 3.635, 4.003, 4.070, 4.974])
+    steep = optimize.least_squares(
+        lambda x: x[0] * stats.norm.cdf(np.log(times), *x[1:]) - np.arange(1, 6), [5, 1.3, 0.1]
+    )
+    assert srgm.fit("lognormal", srgm.FailureTimes(times), "lse").sse == pytest.approx(2 * steep.cost)
+
+
+@pytest.mark.parametrize("model", ["inflection_s", "gamma", "log_logistic"])
+def test_a_step_through_every_total_is_no_estimate(model):
+    fit = srgm.fit(model, srgm.Counts([1, 2, 3, 4, 5], [1, 3, 3, 3, 3]), "lse")
+    assert fit.status == "no_finite_estimate" and fit.sse < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("model", "most"), [("goel_okumoto", 7), ("inflection_s", 10), ("fault_generation", 10)]
+)
+def test_a_usual_fit_takes_few_calls_of_the_objective(model, most, monkeypatch):
+    calls, evaluate = [], Problem._evaluate
+
+    def counted(*arguments):
+        calls[-1] += 1
+        return evaluate(*arguments)
+
+    monkeypatch.setattr(Problem, "_evaluate", counted)
+    for name in "radar", "misra", "tohma", "brooks_motley_15", "ohba", "ntds", "musa_sys1":
+        calls.append(0)
+        srgm.fit(model, srgm.datasets.load(name))
+    assert 3 <= np.median(calls) <= most and max(calls) <= 3 * most
