@@ -117,7 +117,7 @@ def outlook(data: Record, x: ArrayLike, level: float = 0.95) -> Outlook:
     The forecast is the mean of two: Goel–Okumoto's, and that the rate in the last quarter of the record goes
     on. The interval is negative binomial, with the variance
 
-    .. math:: d \mu (1 + 4x/T) + (0.55 \mu)^2 x/T,
+    .. math:: \mu\, d\, (1 + 4x/T) + (0.55 \mu)^2 x/T,
 
     where T is the length of the record, μ is the forecast plus 2 x / T, and d is the `dispersion` of the
     fit, or 1 if that is more. The first term is the noise in the future count and in the recent one. The
