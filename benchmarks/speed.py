@@ -45,6 +45,12 @@ SURPYVAL = {
     "duane": "CrowAMSAA",
     "jelinski_moranda": "JelinskiMoranda",
 }
+_REMOVING, _ADDING = (0.6, 0.3, 0.1), (0.3, 0.3, 0.4)
+CHAINS = {  # beta, p, q and the last time
+    "Repairs remove faults": (0.02, _REMOVING, _REMOVING, 1e3),
+    "Repairs add more than they remove": (0.02, _ADDING, _ADDING, 1e12),
+    "One type of each, with rates a million times apart": (4.9e-7, _ADDING, _REMOVING, 1e12),
+}
 Fitter = Callable[[], float]
 
 
@@ -123,12 +129,22 @@ def table(peer: str, results: list[Race]) -> str:
     return "\n".join(lines)
 
 
+def small_models() -> str:
+    records = "radar", "misra", "tohma", "brooks_motley_15", "ohba", "ntds", "musa_sys1"
+    lines = ["| Model | Median, ms | Slowest, ms |", "|---|--:|--:|"]
+    for model in ("goel_okumoto", "delayed_s", "imperfect_debugging", "inflection_s", "fault_generation"):
+        times = [timed(partial(srgm.fit, model, srgm.datasets.load(name)))[0] for name in records]
+        lines.append(f"| `{model}` | {statistics.median(times):.1f} | {max(times):.1f} |")
+    return "\n".join(lines)
+
+
 def against_pysrat() -> str:
     results, refused = races(PYSRAT, with_pysrat)
     ours, theirs = sum(r.ours for r in results), sum(r.theirs for r in results)
     return (
         f"{table('pysrat', results)}\n\nThe {len(results)} fits take srgm {ours / 1e3:.2f} s and pysrat "
-        f"{theirs / 1e3:.1f} s: **{theirs / ours:.0f} times faster** in total. pysrat stops more "
+        f"{theirs / 1e3:.1f} s: **{theirs / ours:.0f} times faster** in total, and "
+        f"{statistics.median(r.theirs / r.ours for r in results):.0f} times in the median. pysrat stops more "
         f"than 0.1 short of the maximum in {sum(r.gap > 0.1 for r in results)} of them."
         + f" It refused {refused} more."
         * bool(refused)
@@ -172,8 +188,12 @@ def cold_start() -> str:
     )
 
 
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
 def one_large_record(kind: str, size: int) -> None:
-    """Print a row of the last table. It runs in a process of its own, so that the peak memory is its own."""
+    """Print a row of the table. It runs in a process of its own, so that the peak memory is its own."""
     like = (
         srgm.FailureTimes([1.0])
         if kind == "times"
@@ -183,7 +203,7 @@ def one_large_record(kind: str, size: int) -> None:
     seconds, fit = timed(partial(srgm.fit, "inflection_s", data))
     start = time.perf_counter()
     fit.bootstrap(1000).band(np.linspace(0, 1, 200))
-    elapsed, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    elapsed, peak = time.perf_counter() - start, peak_megabytes()
     what = "failure times" if kind == "times" else "intervals"
     print(f"| {size:,} {what} | {seconds:.0f} | {elapsed:.1f} | {peak:.0f} |")
 
@@ -198,6 +218,22 @@ def large_records() -> str:
         "| Record | Fit, ms | 1,000 refits, s | Peak memory, MB |\n|---|--:|--:|--:|\n"
         + "".join(rows).strip()
     )
+
+
+def one_large_chain(label: str) -> None:
+    """Print a row of the Markov table, in a process of its own."""
+    from srgm.markov import TwoTypeChain
+
+    beta, p, q, horizon = CHAINS[label]
+    start = time.perf_counter()
+    chain = TwoTypeChain(alpha=0.49, beta=beta, p=p, q=q, capacity=200, start=(100, 100))
+    chain.probabilities(np.linspace(0, horizon, 50))
+    print(f"| {label} | {horizon:.0e} | {time.perf_counter() - start:.1f} | {peak_megabytes():.0f} |")
+
+
+def large_chains() -> str:
+    rows = (run(f"from benchmarks.speed import one_large_chain; one_large_chain({c!r})") for c in CHAINS)
+    return "| Chain | Last time | Seconds | Peak memory, MB |\n|---|--:|--:|--:|\n" + "".join(rows).strip()
 
 
 def hard_models() -> str:
@@ -219,10 +255,12 @@ def machine() -> str:
 def main() -> None:
     warnings.simplefilter("ignore")  # the peers warn when they do not converge; the gap shows it
     page = PAGE.read_text("utf-8")
-    # Large records go first: a new process starts with its parent's peak memory, which the peers would raise.
+    # Memory goes first: a new process starts with its parent's peak, which the peers would raise.
     for section in (
         machine,
         large_records,
+        large_chains,
+        small_models,
         against_pysrat,
         against_surpyval,
         bootstrap,

@@ -38,6 +38,8 @@ class Outlook:
         The forecaster, in words.
     caution : str
         Any reasons to trust this forecast less; otherwise empty.
+    unit : str
+        The record's unit of time, if it has one.
     """
 
     x: Any
@@ -45,11 +47,12 @@ class Outlook:
     interval: Interval
     method: str
     caution: str
+    unit: str = ""
 
     def __repr__(self) -> str:
-        level = 100 * self.interval.level
+        level, unit = 100 * self.interval.level, f" {self.unit}".rstrip()
         lines = [
-            f"next {x:g}: expect {expected:.1f} faults, {low:.0f} to {high:.0f} at {level:g} %"
+            f"next {x:g}{unit}: expect {expected:.1f} faults, {low:.0f} to {high:.0f} at {level:g} %"
             for x, expected, low, high in np.broadcast(self.x, self.expected, *self.interval)
         ]
         return "\n".join([*lines, f"by {self.method}", self.caution]).strip()
@@ -93,7 +96,7 @@ def drifting(data: Record, lengths: Array, level: float, drift: ArrayLike) -> Ou
     size = 1 / excess.clip(1e-6, 20)
     low, high = (plain(nbinom.ppf(p, size, size / (size + centre))) for p in tails(level))
     interval = Interval(low, high, level, "prediction interval, allowing for overdispersion and drift")
-    return Outlook(plain(lengths), plain(expected), interval, method, _caution(fit, reach))
+    return Outlook(plain(lengths), plain(expected), interval, method, _caution(fit, reach), fit.data.unit)
 
 
 def _caution(fit: estimation.Fit, reach: Array) -> str:
@@ -129,7 +132,7 @@ def outlook(data: Record, x: ArrayLike, level: float = 0.95) -> Outlook:
     --------
     >>> import srgm
     >>> outlook(srgm.datasets.load("misra"), 4)
-    next 4: expect 23.0 faults, 9 to 43 at 95 %
+    next 4 weeks: expect 23.0 faults, 9 to 43 at 95 %
     by the mean of Goel-Okumoto and the recent rate
     """
     require_record(data)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from srgm import models
-from srgm.data.records import Counts, FailureTimes, Record
+from srgm.data.records import Record, require_record
 from srgm.estimation import objectives
 from srgm.estimation.criteria import counting_loglik
 from srgm.estimation.identify import conventions
@@ -47,11 +47,7 @@ def fit(
     ('converged', 33.99)
     """
     model = models.get(model)
-    if not isinstance(data, Counts | FailureTimes):
-        raise TypeError(
-            f"The data must be Counts or FailureTimes, not {type(data).__name__}. "
-            "srgm.read and srgm.datasets.load return them."
-        )
+    require_record(data)
     given = model.checked(fixed or {})
     if model.changes and given.get("tau", 0) >= data.end:
         raise ValueError(

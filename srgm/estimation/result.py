@@ -45,8 +45,10 @@ class Fit:
         What the status means for this fit, with any cautions.
     params : mapping
         Every parameter. One that runs to a limit shows that limit; one that the data leave open is NaN.
-    fixed, held : mapping
-        The parameters that the caller fixed, and those held by convention because no data identify them.
+    fixed : mapping
+        The parameters that the caller fixed.
+    held : mapping
+        The parameters held by convention, because no data identify them.
     n_params : int
         The number of parameters estimated, which AIC and BIC count.
     loglik : float
@@ -70,7 +72,7 @@ class Fit:
 
     @property
     def curve(self) -> Curve:
-        """The fitted curve: that of the limiting model, if there is no finite estimate."""
+        """The fitted curve. If there is no finite estimate, it is that of the limiting model."""
         if self._optimum.curve is None:
             raise ValueError(f"The fit of {self.model.name} failed, so it has no curve. {self.message}")
         return self._optimum.curve

@@ -120,7 +120,8 @@ class TwoTypeChain:
 
     Examples
     --------
-    >>> chain = TwoTypeChain(alpha=0.49, beta=0.02, p=(0.6, 0.3, 0.1), q=(0.5, 0.3, 0.2), start=(3, 2))
+    >>> p, q = (0.6, 0.3, 0.1), (0.5, 0.3, 0.2)
+    >>> chain = TwoTypeChain(alpha=0.49, beta=0.02, p=p, q=q, start=(3, 2))
     >>> chain.mean_remaining([0, 10, 100]).round(2)
     array([5.  , 2.1 , 1.09])
     >>> round(chain.time_to_reliability(0.95, x=1), 1)
@@ -154,7 +155,7 @@ class TwoTypeChain:
 
     @property
     def generator(self) -> sparse.csr_array:
-        """The sparse generator Q: entry (k, l) is the rate from state k to state l, and rows sum to 0."""
+        """The sparse generator Q. Entry (k, l) is the rate from state k to state l, and rows sum to 0."""
         return self._generator.copy()
 
     def probabilities(self, t: ArrayLike) -> np.ndarray:

@@ -58,7 +58,8 @@ def _model(name: str, mean: sp.Expr, content: sp.Expr, assumptions: Detection | 
     for symbol, power in zip(symbols, _powers_of_time(mean, symbols), strict=True):
         unit, meaning = kinds.END**-power, "parameter"
         if symbol.name == draft.scale or (draft.scale is None and symbol.name == "a"):
-            parameter = kinds.positive(symbol, "scale", kinds.FOUND * unit)
+            meaning = "faults at the start" if content.subs(t, 0) == symbol else "scale"
+            parameter = kinds.positive(symbol, meaning, kinds.FOUND * unit)
         elif symbol.is_positive:
             parameter = replace(kinds.positive(symbol, meaning, unit, (-3, 5)), convention=1)
         elif symbol.is_nonnegative:

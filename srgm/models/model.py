@@ -68,8 +68,14 @@ class Model:
 
     Attributes
     ----------
-    name, title, family, source : str
-        The name that `srgm.fit` takes, a name in plain words, the family and the publication.
+    name : str
+        The name that `srgm.fit` takes.
+    title : str
+        A name in plain words.
+    family : str
+        The family in the catalogue.
+    source : str
+        The publication.
     mean
         The mean value function m(t).
     content

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 _TIGHT = 'style="padding: 0.25em 0.3em"'  # Ten columns must fit the page.
+_SYMBOLS = {"alpha": "&alpha;", "beta": "&beta;", "sigma": "&sigma;", "R2": "R&sup2;"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class Table:
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
         cells = self.frame.map(lambda cell: escape(str(cell)))
         if "verdict" in cells:
-            cells["verdict"] = [f'<span class="verdict {v}">{v}</span>' for v in cells["verdict"]]
+            cells["verdict"] = cells["verdict"].map(_badge)
+        if "item" in cells:
+            cells["item"] = cells["item"].str.replace(" ", "&nbsp;")
         html = cells.to_html(index=False, escape=False, border=0, classes="ledger")
         return {"text/html": html}, {"srgm_ledger": [asdict(row) for row in self.rows]} if self.rows else {}
 
@@ -72,19 +75,22 @@ class Grid:
             ]
             cells.setdefault(label, {})[column] = "<br>".join(filter(None, lines))
         legend = "".join(
-            f'<li><b>{keys[verdict, why]}</b> <span class="verdict {verdict}">{verdict}</span> '
-            f"{escape(why)} ({count})</li>"
+            f"<li><b>{keys[verdict, why]}</b> {_badge(verdict)} {escape(why)} ({count})</li>"
             for (verdict, why), count in tally
         )
         style = "font-size: 0.85rem; list-style: none; margin-top: 0.6em"
         return f'{_table(cells)}<ul style="{style}">{legend}</ul>'
 
 
+def _badge(verdict: str) -> str:
+    return f'<span class="verdict {verdict}">{verdict.replace("_", " ")}</span>'
+
+
 def _table(cells: dict[str, dict[str, str]]) -> str:
     """An HTML table of `cells`, which are by row and then by column."""
     # A column that the first row lacks still goes where the fullest row has it.
     columns = dict.fromkeys(c for line in sorted(cells.values(), key=len, reverse=True) for c in line)
-    head = "".join(f"<th {_TIGHT}>{column}</th>" for column in ["", *columns])
+    head = "".join(f"<th {_TIGHT}>{_SYMBOLS.get(column, column)}</th>" for column in ["", *columns])
     body = "".join(
         f"<tr><th {_TIGHT}>{label}</th>"
         + "".join(f"<td {_TIGHT}>{line.get(c, '')}</td>" for c in columns)

@@ -60,7 +60,7 @@ class Ledger:
 
         def text(value: float | Span) -> str:
             if isinstance(value, tuple):
-                return " to ".join(map(text, value))
+                return " to ".join(dict.fromkeys(map(text, value)))  # ends that print alike are said once
             if not math.isfinite(value):
                 return "none" if math.isnan(value) else f"{value}"
             return f"{value:z.{min(max(printed.decimals, 0), 4 if abs(value) > 0.1 else 6)}f}"
