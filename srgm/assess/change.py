@@ -15,7 +15,7 @@ from srgm.estimation.optimum import find
 from srgm.estimation.problem import Problem
 from srgm.estimation.result import Fit
 from srgm.estimation.sample import Sample
-from srgm.estimation.search import candidates, optimise, profile_tau
+from srgm.estimation.scan import candidates, optimise, profile_tau
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,7 +14,7 @@ from srgm.estimation.newton import minimise
 from srgm.estimation.problem import Problem
 from srgm.estimation.result import Fit
 from srgm.estimation.sample import Sample
-from srgm.estimation.search import optimise
+from srgm.estimation.scan import optimise
 from srgm.estimation.simulation import draw
 from srgm.models import Curve
 from srgm.models.curve import as_times, plain

@@ -15,7 +15,7 @@ from srgm.estimation.optimum import lowest
 from srgm.estimation.problem import Problem
 from srgm.estimation.result import Fit
 from srgm.estimation.sample import Sample
-from srgm.estimation.search import candidates, profile_tau
+from srgm.estimation.scan import candidates, profile_tau
 from srgm.models import Curve
 
 METHOD = "profile likelihood"

@@ -75,7 +75,8 @@ def symbolic_generator(
     --------
     >>> import sympy as sp
     >>> alpha, beta = sp.symbols("alpha beta")
-    >>> symbolic_generator(alpha, beta, sp.symbols("p:3"), sp.symbols("q:3"), capacity=1).tolist()
+    >>> p, q = sp.symbols("p:3"), sp.symbols("q:3")
+    >>> symbolic_generator(alpha, beta, p, q, capacity=1).tolist()
     [[0, 0, 0], [alpha*p0, -alpha*p0, 0], [beta*q0, 0, -beta*q0]]
     """
     import sympy as sp  # Here, so that numerical work does not wait for it.

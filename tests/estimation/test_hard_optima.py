@@ -110,6 +110,13 @@ def test_a_step_through_every_total_is_no_estimate(model):
     assert fit.status == "no_finite_estimate" and fit.sse < 1e-6
 
 
+def test_an_exact_fit_that_the_data_determine_is_an_estimate():
+    alone = srgm.fit("goel_okumoto", srgm.Counts([1], [5]), "lse", fixed={"a": 10})
+    both = srgm.fit("goel_okumoto", srgm.Counts([1, 2], [8, 12]), "lse")
+    for fit in alone, both:
+        assert fit.status == "converged" and fit.params["b"] == pytest.approx(math.log(2), rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("model", "most"), [("goel_okumoto", 7), ("inflection_s", 10), ("fault_generation", 10)]
 )
