@@ -89,7 +89,7 @@ def minimise(
         slopes = (losses[:, 1:] - losses[:, :1]) @ weights
         return np.where(np.isfinite(slopes[:, -1]), losses[:, 0], np.inf), slopes
 
-    u = np.minimum(np.maximum(start, low), high)
+    u = problem.space.confined(start)
     loss, slopes = look(u, rows)
     result = Points(u.copy(), loss.copy(), np.zeros((count, k, k)), np.full(count, np.inf))
     live: np.ndarray = (loss < np.inf).nonzero()[0]
@@ -118,8 +118,7 @@ def minimise(
         # On the way to a limit the loss falls exponentially, and each long step gains more than it promised.
         if np.count_nonzero(eager := achieved > 1.15):
             length = np.where(eager & (length > 0.3), np.minimum(3 * length, radius), length)
-        trial = u - stride * (axes @ np.copysign(length, pull)[..., None])[..., 0]
-        trial = np.minimum(np.maximum(trial, low), high)
+        trial = problem.space.confined(u - stride * (axes @ np.copysign(length, pull)[..., None])[..., 0])
         longest = np.maximum.reduce(length, axis=1, keepdims=True)
 
         unit = problem.unit(loss)

@@ -37,6 +37,17 @@ class Space:
     def grid(self) -> Array:
         return np.array([parameter.grid for parameter in self.free], dtype=float).reshape(-1, 2).T
 
+    @cached_property
+    def _shares(self) -> list[int]:
+        return [j for j, parameter in enumerate(self.free) if len(parameter.edges) == 2]
+
+    def confined(self, u: Array) -> Array:
+        """Rows of coordinates, within the walls. A share is periodic, so it folds back between its edges."""
+        inside = np.minimum(np.maximum(u, self.walls[0]), self.walls[1])
+        if self._shares:
+            inside[:, self._shares] = np.abs((u[:, self._shares] + np.pi / 2) % np.pi - np.pi / 2)
+        return inside
+
 
 def _space(model: Model, fixed: frozenset[str], diffusion: bool) -> Space:
     scale = model.noise[0].sigma.name if diffusion else model.scale

@@ -24,11 +24,24 @@ def _spread(k: int) -> Array:
 
 
 @cache
-def _lattice(k: int, side: int) -> tuple[Array, np.ndarray]:
-    """A lattice on the unit cube, and the indices of each point's neighbours."""
-    cells = np.array(list(product(range(side), repeat=k)))
-    around = np.clip(cells[:, None] + np.array(list(product((-1, 0, 1), repeat=k))), 0, side - 1)
-    return cells / (side - 1), around @ side ** np.arange(k)[::-1]
+def _lattice(side: int, shape: tuple[int, ...]) -> tuple[Array, np.ndarray]:
+    """A lattice with `side` points across the unit cube, and the indices of each point's neighbours."""
+    cells = np.array(list(np.ndindex(shape)))
+    around = cells[:, None] + np.array(list(product((-1, 0, 1), repeat=len(shape))))
+    return cells / (side - 1), np.ravel_multi_index(tuple(around.T), shape, mode="clip").T
+
+
+def _lattice_for(problem: Problem) -> tuple[Array, np.ndarray]:
+    """A short record has the most hollows, and a finer lattice costs it little."""
+    free, sample = problem.space.free, problem.sample
+    fine = min(max(math.isqrt(3000 // sample.weights.shape[1]), 9), 25)
+    side = 17 if len(free) == 1 else fine if len(problem) == 1 else 9
+    shape = []
+    for parameter in free:
+        low, high = parameter.grid
+        top = math.log(sample.end / max(sample.times[0, 0], 1e-7 * sample.end)) if parameter.early else high
+        shape.append(max(side, 1 + math.ceil((top - low) / (high - low) * (side - 1))))
+    return _lattice(side, tuple(shape))
 
 
 def spiked(problem: Problem, points: Points, rows: np.ndarray) -> np.ndarray:
@@ -76,9 +89,7 @@ def _scored(problem: Problem, cube: Array) -> tuple[Array, Array]:
 def _from_lattice(problem: Problem, rival: float) -> Points:
     """For one or two coordinates: descend into each of the three deepest hollows of a lattice."""
     count, (low, high) = len(problem), problem.space.grid
-    # A short record has the most hollows, and a finer lattice costs it little.
-    fine = min(max(math.isqrt(3000 // problem.sample.weights.shape[1]), 9), 25)
-    cube, neighbours = _lattice(len(low), 17 if len(low) == 1 else fine if count == 1 else 9)
+    cube, neighbours = _lattice_for(problem)
     grid, losses = _scored(problem, cube)
     hollows = np.where(losses <= losses[:, neighbours].min(axis=2), losses, np.inf)
     best, every = hollows.argsort(axis=1)[:, :3], np.arange(count)

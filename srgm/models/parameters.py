@@ -26,6 +26,8 @@ class Parameter:
         The coordinates of the domain's closed ends.
     convention
         The value at which it is held when the data cannot tell it from the others.
+    early
+        Whether it is a rate that may act as early as the first observation, however far beyond the grid.
     """
 
     symbol: sp.Symbol
@@ -38,6 +40,7 @@ class Parameter:
     edges: tuple[float, ...] = ()
     closed: tuple[bool, bool] = (False, False)
     convention: float | None = None
+    early: bool = False
 
     @property
     def name(self) -> str:

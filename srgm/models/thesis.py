@@ -22,7 +22,7 @@ def learning(symbol: sp.Symbol, speed: sp.Expr) -> Parameter:
 A, B, P, BETA = faults(a), rate(b), success(p), learning(beta, b)
 ALPHA = nonnegative(alpha, "faults added per unit of time, as a share of a", 1 / END)
 # With new faults to explain the rest of a record, the original ones may all go in its first moments.
-_QUICK = replace(B, grid=(-1.5, 9))
+_QUICK = replace(B, early=True)
 GROWING = a * (1 + alpha * t)
 
 

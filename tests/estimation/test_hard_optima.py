@@ -8,6 +8,7 @@ from scipy import optimize, stats
 
 import srgm
 from srgm.estimation.problem import Problem
+from srgm.papers.study.design import cases
 
 UNITS = [1e-9, 1, 1e7]
 LATE = np.array([98, 98.5, 99.2, 99.5, 99.7, 99.9, 100])
@@ -132,3 +133,21 @@ def test_a_usual_fit_takes_few_calls_of_the_objective(model, most, monkeypatch):
         calls.append(0)
         srgm.fit(model, srgm.datasets.load(name))
     assert 3 <= np.median(calls) <= most and max(calls) <= 3 * most
+
+
+@pytest.mark.parametrize("case", [7, 94, 88])
+def test_a_share_is_never_taken_for_a_runaway(case):
+    fit = srgm.fit("erlang_logistic", cases()[case].counts)
+    assert fit.status == "converged" and fit.params["a"] > fit.data.n_faults
+
+
+def test_a_shallow_hollow_beside_a_plateau():
+    data = cases()[41].counts
+
+    def loss(x):
+        b, alpha = np.exp(x)
+        mean = alpha * data.times - (1 - alpha / b) * np.expm1(-b * data.times)
+        return -stats.poisson.logpmf(data.counts, np.diff(mean, prepend=0) * data.n_faults / mean[-1]).sum()
+
+    best = optimize.minimize(loss, np.log([0.3, 0.15]), method="Nelder-Mead").fun
+    assert srgm.fit("fault_generation", data).loglik == pytest.approx(-best, abs=1e-5)
