@@ -119,7 +119,7 @@ class Counts(_Record):
     @property
     def counts(self) -> Array:
         """The faults found in each interval."""
-        return np.diff(self.cumulative, prepend=0.0)
+        return self.cumulative - np.concatenate([[0.0], self.cumulative[:-1]])
 
     @property
     def n_faults(self) -> int:

@@ -92,6 +92,12 @@ def fit(
     )
 
 
+def _spread(data: Record) -> float:
+    """The time from the first fault to the last, as a share of the time of the last."""
+    first, last = (0, -1) if data.kind == "times" else data.cumulative.searchsorted([1, data.n_faults])
+    return float(1 - data.times[first] / data.times[last]) if data.times[last] else 0
+
+
 def _cautions(
     model: Model, data: Record, optimum: Optimum, held: Mapping[str, float], exact: bool
 ) -> list[str]:
@@ -101,6 +107,11 @@ def _cautions(
         shown = ", ".join(str(c) for c in model.combinations if not c.is_Symbol) if not exact else ""
         seen = f" The mean shows only combinations: {shown}." if shown else ""
         cautions.append(f"Held by convention, as no data could tell them from the others: {values}.{seen}")
+    if model.step and 0 < _spread(data) < 0.03:
+        cautions.append(
+            "All faults came in a burst, under 3 % of the time elapsed, and the search can stop short of so "
+            "steep a curve. If the clock started long before the testing, start it later."
+        )
     if (curve := optimum.curve) is None:
         return cautions
     if optimum.status == "converged" and optimum.params.get("a") in (0, math.inf):

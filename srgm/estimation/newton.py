@@ -16,7 +16,12 @@ from srgm.estimation.problem import Problem
 
 TOLERANCE = 1e-8
 _STEP = 1e-4
-_BEHIND = 0.02  # A start drops out of a race when its next step would close less than this share of its lag.
+WIDEST = 4  # The trust region's greatest radius.
+FAIR = 0.2  # The region shrinks if a step gains less than this share of its promise.
+# On the way to a limit the loss falls exponentially, and each step gains more than it promised. After a gain
+# of EAGER times the promise, a LONG step is trebled.
+EAGER, LONG = 1.15, 0.3
+SHORT = 1e-3  # A last step this short needs no check, and doubles the correct digits.
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Points:
 
 
 @lru_cache(256)
-def _stencil(strides: tuple[float, ...]) -> tuple[Array, Array]:
+def stencil(strides: tuple[float, ...]) -> tuple[Array, Array]:
     """Offsets, and the matrix that turns the differences there into a gradient and a flattened Hessian.
 
     The derivatives are per stride.
@@ -65,7 +70,6 @@ def minimise(
     steps: int = 200,
     *,
     pinned: Array | None = None,
-    rival: float | None = None,
     stride: Array | None = None,
 ) -> Points:
     """Descend from each `start`, in the problem's row given by `rows`.
@@ -74,15 +78,13 @@ def minimise(
     ----------
     pinned
         The coordinates of each start that do not move.
-    rival
-        A loss to beat, which may be infinite. The starts race it and each other, and a loser stops early.
     stride
         The longest first step in each coordinate, 1 by default. The trust region keeps these proportions.
     """
     count, k = start.shape
     stride = np.ones(k) if stride is None else stride
-    offsets, weights = _stencil(strides := tuple(stride.tolist()))
-    (low, high), eye, widest = problem.space.walls, np.eye(k), 4 / min(strides)
+    offsets, weights = stencil(strides := tuple(stride.tolist()))
+    (low, high), eye, widest = problem.space.walls, np.eye(k), WIDEST / min(strides)
 
     def look(u: Array, rows: np.ndarray) -> tuple[Array, Array]:
         losses = problem(u[:, None] + offsets, rows)
@@ -115,29 +117,18 @@ def minimise(
         newton = size / np.maximum(curvature, 0)
         length = np.fmin(newton, radius)
         promised = np.vecdot(length, size - curvature * length / 2)
-        # On the way to a limit the loss falls exponentially, and each long step gains more than it promised.
-        if np.count_nonzero(eager := achieved > 1.15):
-            length = np.where(eager & (length > 0.3), np.minimum(3 * length, radius), length)
+        if np.count_nonzero(eager := achieved > EAGER):
+            length = np.where(eager & (length > LONG), np.minimum(3 * length, radius), length)
         trial = problem.space.confined(u - stride * (axes @ np.copysign(length, pull)[..., None])[..., 0])
         longest = np.maximum.reduce(length, axis=1, keepdims=True)
 
         unit = problem.unit(loss)
         done = promised < TOLERANCE * unit if remaining else live >= 0
-        if rival is not None and (count > 1 or rival < loss[0]):
-            rival = min(rival, *loss.tolist())
-            done |= (promised < _BEHIND * (loss - rival)) & (longest < radius)[:, 0]
-            if len(live) < count:  # one that is about to join a better, finished start has nothing to add
-                best = result.loss.argmin()
-                if result.gain[best] < np.inf:
-                    done |= (loss > result.loss[best]) & (np.abs(trial - result.u[best]) < stride / 2).all(
-                        axis=1
-                    )
         if np.count_nonzero(done):
             # A shrunken region promises little even on a slope, so report the promise of a fair step.
             fair = np.fmin(newton, 0.1 / max(strides))
             gain = np.vecdot(fair, size - curvature * fair / 2) / unit
-            # A last short step needs no check, and doubles the correct digits.
-            last = np.where((longest < np.minimum(radius, 1e-3)) & (remaining > 0), trial, u)
+            last = np.where((longest < np.minimum(radius, SHORT)) & (remaining > 0), trial, u)
             finished = live[done]
             result.u[finished], result.loss[finished] = last[done], loss[done]
             result.hessian[finished] = hessian[done] / stride / stride[:, None]
@@ -151,7 +142,7 @@ def minimise(
 
         new_loss, new_slopes = look(trial, rows)
         achieved = ((loss - new_loss) / promised)[:, None]
-        radius = np.where(achieved > 0.2, np.minimum(np.maximum(radius, 2 * longest), widest), longest / 3)
+        radius = np.where(achieved > FAIR, np.minimum(np.maximum(radius, 2 * longest), widest), longest / 3)
         better = achieved > 0
         if np.count_nonzero(better) == len(better):
             u, loss, slopes = trial, new_loss, new_slopes

@@ -16,6 +16,8 @@ from srgm.estimation.search import look_back, spiked
 from srgm.models import Curve
 from srgm.models.model import EPSILON, Limit
 
+_STEP = "The limit is a step, with all faults found at once; finer intervals would say more."
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -120,28 +122,25 @@ def _hopeless(problem: Problem) -> Optimum:
     return Optimum("failed", why)
 
 
-def _classify(problem: Problem, points: Points) -> Optimum:
+def _classify(problem: Problem, points: Points, sure: bool = False) -> Optimum:
     """Examine where the search ended, and move on for as long as that turns up a better point."""
     if points.loss[0] == np.inf:
         return _hopeless(problem)
-    if (
-        problem.loss is objectives.times
-        and not probes.firm(problem, points)
-        and probes.unbounded(problem, points)
-    ):
+    sure = sure or probes.firm(problem, points)
+    if problem.loss is objectives.times and not sure and probes.unbounded(problem, points):
         why = "The likelihood grows without bound as the curve becomes a spike on one failure time."
         return Optimum("failed", f"{why} Choose a simpler model, or use counts.")
     idle, ends = np.zeros(points.u.size, dtype=bool), dict[str, float]()
     for _ in range(6):
         u, on_edge = probes.snap(problem, points.u[0], points.loss[0])
-        if probes.firm(problem, points):
+        if sure:
             break
         idle = probes.idle(problem, u)
         probed = probes.probe(problem, u, points.loss[0], points.hessian[0], on_edge | idle)
         if isinstance(probed, dict):
             ends = probed
             break
-        points = probed
+        points, sure = probed, probes.firm(problem, probed)
     else:
         return Optimum(
             "failed", "The fit improves without end, so the data cannot settle it. Use fewer parameters."
@@ -163,9 +162,6 @@ def _described(
     scale, most = model.scale, model.ceiling / 100 * problem.sample.found[0]
     if scale and scale not in problem.fixed and curve.values[model.names.index(scale)] > most:
         ends = ends | {scale: math.inf}  # so near the ceiling, only rounding error stopped it
-    exact = problem.loss is objectives.squares and loss[0] < 1e-6 and scale not in (None, *problem.fixed)
-    if exact and not ends and _inside(problem, curve) < len(free):
-        ends = dict.fromkeys((p.name for p in free), math.nan)  # a step through the data, at any steepness
     unused = [parameter.name for parameter, flag in zip(free, idle, strict=True) if flag]
     reached = {p.name: curve.params[p.name] for p, flag in zip(free, on_edge & ~idle, strict=True) if flag}
     reached |= {p.name: ends[p.name] for p in free if p.name in ends and p.allows(ends[p.name])}
@@ -191,22 +187,35 @@ def _described(
     return Optimum(status, message, float(loss[0]), params, curve, None if ends else u)
 
 
-def _shares(problem: Problem, curve: Curve) -> tuple[Array, Array]:
-    """The record's times and its end, and the share of the final mean that is reached at each."""
-    ends = np.append(problem.sample.times[0], problem.sample.end)
-    return ends, curve.evaluate("mean", ends) / curve.evaluate("mean", ends[-1])
+def _as_step(problem: Problem, optimum: Optimum) -> Optimum:
+    """Faults in one interval, or in two neighbours, are matched exactly by a step, and only by that.
 
-
-def _inside(problem: Problem, curve: Curve) -> int:
-    """How many of the record's times fall within the rise of the curve."""
-    return int((np.abs(_shares(problem, curve)[1] - 0.5) < 0.5 - 1e-4).sum())
+    The way there is too narrow a valley for the search to tell it from a minimum, or to follow it to its end.
+    """
+    model, counts = problem.model, problem.sample.weights[0]
+    if not model.step or problem.fixed or problem.sample.kind != "counts" or optimum.curve is None:
+        return optimum
+    busy = counts.nonzero()[0]
+    if busy[-1] > busy[0] + 1:
+        return optimum
+    total, found = float(counts.sum()), counts[busy]
+    loss = 0 if problem.loss is objectives.squares else total - float(found @ np.log(found))
+    running = {
+        p.name: end
+        for p in model.parameters
+        if (end := model.step.get(p.name)) is not None and not p.allows(end)
+    }
+    params = {**optimum.params, "a": total, **model.step}
+    message = f"The fit keeps improving as {_tending(running)}. {_STEP}"
+    return Optimum("no_finite_estimate", message, loss, params, optimum.curve)
 
 
 def _limiting_shape(problem: Problem, curve: Curve) -> str:
     """Words for a limit that the model does not list."""
-    ends, share = _shares(problem, curve)
-    if _inside(problem, curve) <= 1:
-        return "The limit is a step, with all faults found at once; finer intervals would say more."
+    ends = np.append(problem.sample.times[0], problem.sample.end)
+    share = curve.evaluate("mean", ends) / curve.evaluate("mean", ends[-1])
+    if ((share > 1e-4) & (share < 1 - 1e-4)).sum() <= 1:
+        return _STEP
     if np.allclose(share, ends / ends[-1], atol=1e-4):
         return "The limit is a constant failure rate."
     if len(ends) > 3 and np.allclose(share, np.interp(ends, ends[[0, -1]], share[[0, -1]]), atol=1e-4):
@@ -216,11 +225,11 @@ def _limiting_shape(problem: Problem, curve: Curve) -> str:
 
 def _sure(problem: Problem, settled: Problem, points: Points) -> bool:
     """Whether no limit can be better: a small model's lattice reaches out to them, and its best is firm."""
-    low, high = settled.space.grid
-    usual = ((points.u > low - 1) & (points.u < high + 1)).all()
+    places = zip(points.u[0].tolist(), settled.space.free, strict=True)
+    usual = all(p.grid[0] - 1 < u < p.grid[1] + 1 for u, p in places)
     return (
         settled is problem
-        and len(low) <= 2
+        and points.u.size <= 2
         and usual
         and points.loss[0] < np.inf
         and probes.firm(problem, points, 0.5)
@@ -237,7 +246,7 @@ def find(problem: Problem) -> Optimum:
     settled, points, sure = _interior(problem)
     if not sure and (limit := _in_limit(problem, float(points.loss[0]))):
         return limit
-    optimum = _classify(settled, points)
+    optimum = _as_step(problem, _classify(settled, points, sure))
     if (
         scanned
         and optimum.status in ("converged", "boundary")

@@ -19,12 +19,12 @@ def firm(problem: Problem, points: Points, curvature: float = _FLAT) -> bool:
     """Whether the point is a clear minimum, away from the walls."""
     if not points.u.size:
         return True
-    low, high = problem.space.walls
     bends = np.linalg.eigvalsh(points.hessian[0]) if points.u.size > 1 else points.hessian[0, 0]
+    places = zip(points.u[0].tolist(), problem.space.free, strict=True)
     return bool(
         points.gain[0] < TIE
         and bends[0] > max(curvature * problem.unit(points.loss[0]), _BLUR * bends[-1])
-        and ((points.u > low + 0.5) & (points.u < high - 0.5)).all()
+        and all(p.walls[0] + 0.5 < u < p.walls[1] - 0.5 for u, p in places)
     )
 
 

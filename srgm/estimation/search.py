@@ -12,6 +12,7 @@ from srgm.data.records import Array
 from srgm.estimation import objectives
 from srgm.estimation.newton import Points, minimise
 from srgm.estimation.problem import Problem
+from srgm.estimation.race import race
 
 
 @cache
@@ -25,10 +26,10 @@ def _spread(k: int) -> Array:
 
 @cache
 def _lattice(side: int, shape: tuple[int, ...]) -> tuple[Array, np.ndarray]:
-    """A lattice with `side` points across the unit cube, and the indices of each point's neighbours."""
+    """A lattice with `side` points across the unit cube, and in each column a point's neighbours."""
     cells = np.array(list(np.ndindex(shape)))
     around = cells[:, None] + np.array(list(product((-1, 0, 1), repeat=len(shape))))
-    return cells / (side - 1), np.ravel_multi_index(tuple(around.T), shape, mode="clip").T
+    return cells / (side - 1), np.ravel_multi_index(tuple(around.T), shape, mode="clip")
 
 
 def _lattice_for(problem: Problem) -> tuple[Array, np.ndarray]:
@@ -83,7 +84,8 @@ def _scored(problem: Problem, cube: Array) -> tuple[Array, Array]:
     """The starts for these points of the unit cube, and their losses in each row."""
     low, high = problem.space.grid
     grid = low + cube * (high - low)
-    return grid, problem(np.broadcast_to(grid, (len(problem), *grid.shape)), np.arange(len(problem)))
+    each = grid[None] if len(problem) == 1 else np.broadcast_to(grid, (len(problem), *grid.shape))
+    return grid, problem(each, np.arange(len(problem)))
 
 
 def _from_lattice(problem: Problem, rival: float) -> Points:
@@ -91,18 +93,20 @@ def _from_lattice(problem: Problem, rival: float) -> Points:
     count, (low, high) = len(problem), problem.space.grid
     cube, neighbours = _lattice_for(problem)
     grid, losses = _scored(problem, cube)
-    hollows = np.where(losses <= losses[:, neighbours].min(axis=2), losses, np.inf)
-    best, every = hollows.argsort(axis=1)[:, :3], np.arange(count)
-    rows, rank = np.nonzero((hollows[every[:, None], best] < np.inf) | (np.arange(3) == 0))
-    singular = problem.loss is objectives.diffusion
-    race, stride = count == 1 and not singular, (high - low) / 8 if len(low) == 2 else None
-    points = minimise(problem, grid[best[rows, rank]], rows, rival=rival if race else None, stride=stride)
-    if len(rows) == count and not singular:
-        return points
-    winners = best_of(problem, points, rows, 1)[0]
-    if race and winners.loss[0] > points.loss.min():  # the leader was a spike, and the others stopped early
-        return best_of(problem, minimise(problem, points.u, rows, stride=stride), rows, 1)[0]
-    return winners
+    hollows = np.where(losses <= np.minimum.reduce(losses.take(neighbours, 1), 1), losses, np.inf)
+    best = hollows.argsort(axis=1)[:, :3]
+    deep = hollows[np.arange(count)[:, None], best] < np.inf
+    deep[:, 0] = True
+    starts, rows = grid[best[deep]], deep.nonzero()[0]
+    stride = (high - low) / 8 if len(low) == 2 else np.ones(1)
+    if count == 1 and problem.loss is not objectives.diffusion:
+        points = race(problem, starts, stride, rival)
+        if len(rows) == 1:
+            return points
+        winner = points[points.loss.argsort()[:1]]
+        if not spiked(problem, winner, rows[:1])[0]:
+            return winner
+    return best_of(problem, minimise(problem, starts, rows, stride=stride), rows, 1)[0]
 
 
 def _from_many(problem: Problem) -> Points:

@@ -1,5 +1,6 @@
 """Models in which each of a finite number of faults has a lifetime from a named distribution."""
 
+import math
 from dataclasses import replace
 
 import sympy as sp
@@ -18,6 +19,7 @@ GUMBEL_MAX, GUMBEL_MIN = sp.exp(-sp.exp(-_z)), 1 - sp.exp(-sp.exp(_z))
 
 C = positive(c, "shape", grid=(-2, 3.5))
 _E = EPSILON
+_STEPS = {"gamma": {"b": math.inf, "c": math.inf}, "weibull": {"c": math.inf}}
 _LARGE = {a: 1 / _E}  # a limit is matched up to scale, so only the direction of a matters
 
 
@@ -32,6 +34,7 @@ def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...
         assumptions=Lifetimes(cdf, truncated),
         family="Distribution",
         limits=limits,
+        step={"s": 0} if cdf.has(s) else _STEPS.get(name, {}),
     )
 
 

@@ -106,6 +106,8 @@ class Model:
     source: str = ""
     combinations: tuple[sp.Expr, ...] = ()
     limits: tuple[Limit, ...] = ()  # simplest first
+    # If the curve can steepen into a step at any time, the ends to which its parameters then run.
+    step: Mapping[str, float] = field(default_factory=dict)
     nests: tuple[tuple[str, ...], ...] = ()  # parameters that, at 0 together, give a model to start from
     requires: tuple[sp.Basic, ...] = ()
     changes: bool = False  # whether tau is a change point

@@ -1,5 +1,6 @@
 """The eight models of Edris (2009): one rate, with or without imperfect debugging and new faults."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -23,6 +24,7 @@ A, B, P, BETA = faults(a), rate(b), success(p), learning(beta, b)
 ALPHA = nonnegative(alpha, "faults added per unit of time, as a share of a", 1 / END)
 # With new faults to explain the rest of a record, the original ones may all go in its first moments.
 _QUICK = replace(B, early=True)
+_STEP = {"b": math.inf, "beta": math.inf}
 GROWING = a * (1 + alpha * t)
 
 
@@ -69,6 +71,7 @@ INFLECTION_S = _model(
     assumptions=Detection(LOGISTIC.rate),
     source="Ohba (1984)",
     limits=(NO_GROWTH, Limit(LOG_LINEAR, {a: a / EPSILON, b: b, beta: 1 / EPSILON})),
+    step=_STEP,
 )
 IMPERFECT_DEBUGGING = _model(
     "imperfect_debugging",
@@ -107,6 +110,7 @@ PNZ = _model(
     assumptions=Detection(LOGISTIC.rate, GROWING),
     content=GROWING,
     source="Pham, Nordmann and Zhang (1999)",
+    step=_STEP | {"alpha": 0},
     nests=_NESTS,
     limits=(
         *_GENERATION_LIMITS[:3],

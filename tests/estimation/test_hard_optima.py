@@ -72,10 +72,19 @@ def test_underflow_in_the_first_interval_does_not_raise_the_likelihood(model):
     assert "power-law" in fit.message
 
 
-@pytest.mark.parametrize("model", POWER_LAW_LIMIT)
-def test_a_narrow_valley_is_followed_to_its_end(model):
-    data = srgm.Counts(np.arange(1, 12), [0] * 9 + [68, 1778])
-    assert srgm.fit(model, data).loglik == pytest.approx(saturated(data.counts), abs=1e-4)
+@pytest.mark.parametrize("counts", [[0] * 9 + [68, 1710], [0] * 22 + [4, 2], [0, 0, 97, 3, 0], [30, 5, 0, 0]])
+@pytest.mark.parametrize("model", [name for name in srgm.models.names() if srgm.models.get(name).step])
+def test_faults_in_two_neighbouring_intervals_call_for_a_step(model, counts):
+    data = srgm.Counts(np.arange(len(counts)) + 1, np.cumsum(counts))
+    fit = srgm.fit(model, data)
+    assert fit.status == "no_finite_estimate" and "The limit is a step" in fit.message
+    assert fit.loglik == pytest.approx(saturated(data.counts), abs=1e-9)
+    reached = stats.poisson.logpmf(counts, np.diff(fit.mean(data.times), prepend=0)).sum()
+    assert reached == pytest.approx(fit.loglik, abs=2e-3)  # the model's own curve does come that close
+
+
+def test_a_curve_that_cannot_steepen_keeps_its_estimate():
+    assert srgm.fit("goel_okumoto", srgm.Counts([1, 2, 3], [1000, 1001, 1001])).status == "converged"
 
 
 @pytest.mark.parametrize(
@@ -151,3 +160,12 @@ def test_a_shallow_hollow_beside_a_plateau():
 
     best = optimize.minimize(loss, np.log([0.3, 0.15]), method="Nelder-Mead").fun
     assert srgm.fit("fault_generation", data).loglik == pytest.approx(-best, abs=1e-5)
+
+
+def test_a_burst_after_a_long_silence_is_found_or_comes_with_a_warning():
+    burst = np.sort(np.random.default_rng(0).logistic(size=60))
+    late, later, latest = (
+        srgm.fit("inflection_s", srgm.FailureTimes(start + burst, start + 30)) for start in (50, 500, 1.7e9)
+    )
+    assert later.loglik == pytest.approx(late.loglik, abs=1e-6)
+    assert "start it later" in latest.message and "start it later" not in late.message
