@@ -130,11 +130,18 @@ def table(peer: str, results: list[Race]) -> str:
 
 
 def small_models() -> str:
-    records = "radar", "misra", "tohma", "brooks_motley_15", "ohba", "ntds", "musa_sys1"
-    lines = ["| Model | Median, ms | Slowest, ms |", "|---|--:|--:|"]
-    for model in ("goel_okumoto", "delayed_s", "imperfect_debugging", "inflection_s", "fault_generation"):
-        times = [timed(partial(srgm.fit, model, srgm.datasets.load(name)))[0] for name in records]
-        lines.append(f"| `{model}` | {statistics.median(times):.1f} | {max(times):.1f} |")
+    """Every fit is timed in each of many rounds, for a shared machine's speed drifts within seconds."""
+    names = "radar", "misra", "tohma", "brooks_motley_15", "ohba", "ntds", "musa_sys1"
+    models = "goel_okumoto", "delayed_s", "imperfect_debugging", "inflection_s", "fault_generation"
+    records = [srgm.datasets.load(name) for name in names]
+    rounds = [
+        [[timed(partial(srgm.fit, model, data), 1)[0] for data in records] for model in models]
+        for _ in range(300)
+    ]
+    lines = ["| Model | Median record, ms | Slowest record, ms |", "|---|--:|--:|"]
+    for model, usual, best in zip(models, np.median(rounds, axis=0), np.min(rounds, axis=0), strict=True):
+        cells = (f"{pick(usual):.1f} ({pick(best):.1f})" for pick in (np.median, np.max))
+        lines.append(f"| `{model}` | {' | '.join(cells)} |")
     return "\n".join(lines)
 
 
