@@ -19,8 +19,9 @@ _STEP = 1e-4
 WIDEST = 4  # The trust region's greatest radius.
 FAIR = 0.2  # The region shrinks if a step gains less than this share of its promise.
 # On the way to a limit the loss falls exponentially, and each step gains more than it promised. After a gain
-# of EAGER times the promise, a LONG step is trebled.
-EAGER, LONG = 1.15, 0.3
+# of EAGER times the promise, a LONG step grows by the factor LEAP.
+EAGER, LONG, LEAP = 1.15, 0.3, 3
+PROBE = 0.1  # The step whose promise is reported as the gain.
 SHORT = 1e-3  # A last step this short needs no check, and doubles the correct digits.
 
 
@@ -118,7 +119,7 @@ def minimise(
         length = np.fmin(newton, radius)
         promised = np.vecdot(length, size - curvature * length / 2)
         if np.count_nonzero(eager := achieved > EAGER):
-            length = np.where(eager & (length > LONG), np.minimum(3 * length, radius), length)
+            length = np.where(eager & (length > LONG), np.minimum(LEAP * length, radius), length)
         trial = problem.space.confined(u - stride * (axes @ np.copysign(length, pull)[..., None])[..., 0])
         longest = np.maximum.reduce(length, axis=1, keepdims=True)
 
@@ -126,7 +127,7 @@ def minimise(
         done = promised < TOLERANCE * unit if remaining else live >= 0
         if np.count_nonzero(done):
             # A shrunken region promises little even on a slope, so report the promise of a fair step.
-            fair = np.fmin(newton, 0.1 / max(strides))
+            fair = np.fmin(newton, PROBE / max(strides))
             gain = np.vecdot(fair, size - curvature * fair / 2) / unit
             last = np.where((longest < np.minimum(radius, SHORT)) & (remaining > 0), trial, u)
             finished = live[done]

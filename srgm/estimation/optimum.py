@@ -207,6 +207,8 @@ def _as_step(problem: Problem, optimum: Optimum) -> Optimum:
     }
     params = {**optimum.params, "a": total, **model.step}
     message = f"The fit keeps improving as {_tending(running)}. {_STEP}"
+    if optimum.loss > loss + 0.01:
+        message += " The search stopped short of it, so the curve is only the best one found."
     return Optimum("no_finite_estimate", message, loss, params, optimum.curve)
 
 

@@ -63,11 +63,11 @@ class _Runner:
             pull = slope[0] * x + slope[1] * y
             size = abs(pull)
             whole = size / curvature if curvature > 0 else math.inf
-            length, fair = min(whole, self.radius), min(whole, 0.1 / max(strides))
+            length, fair = min(whole, self.radius), min(whole, newton.PROBE / max(strides))
             self.promised += length * (size - curvature * length / 2)
             self.gain += fair * (size - curvature * fair / 2)
             if self.achieved > newton.EAGER and length > newton.LONG:
-                length = min(3 * length, self.radius)
+                length = min(newton.LEAP * length, self.radius)
             self.longest = max(self.longest, length)
             step = math.copysign(length, pull)
             across, along = across + step * x, along + step * y

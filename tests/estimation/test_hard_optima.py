@@ -81,6 +81,14 @@ def test_faults_in_two_neighbouring_intervals_call_for_a_step(model, counts):
     assert fit.loglik == pytest.approx(saturated(data.counts), abs=1e-9)
     reached = stats.poisson.logpmf(counts, np.diff(fit.mean(data.times), prepend=0)).sum()
     assert reached == pytest.approx(fit.loglik, abs=2e-3)  # the model's own curve does come that close
+    assert "stopped short" not in fit.message
+
+
+def test_a_step_that_the_curve_cannot_follow_is_said_to_be_so():
+    counts = [0] * 196 + [40, 9, 0, 0]
+    fit = srgm.fit("inflection_s", srgm.Counts(np.arange(1, 201), np.cumsum(counts)))
+    assert fit.loglik == pytest.approx(saturated(counts))
+    assert fit.sse > 1 and "stopped short" in fit.message
 
 
 def test_a_curve_that_cannot_steepen_keeps_its_estimate():
