@@ -1,7 +1,7 @@
 """The parametric bootstrap: refit the model to records simulated from its own fit."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -45,6 +45,7 @@ def refit(fit: Fit, sample: Sample) -> tuple[Array, Array]:
     Where a record has no finite estimate, the parameters are a point close to the limit.
     """
     problem = Problem.of(fit.model, sample, fit.method, {**fit.fixed, **fit.held})
+    problem = replace(problem, focus=fit._optimum.focus)
     every, start = np.arange(len(sample)), fit._optimum.u
     with np.errstate(all="ignore"):
         if start is None or not start.size or (fit.model.changes and "tau" not in fit.fixed):

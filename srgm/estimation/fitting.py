@@ -14,7 +14,11 @@ from srgm.estimation.optimum import Optimum, find
 from srgm.estimation.problem import Problem
 from srgm.estimation.result import Fit, Frozen
 from srgm.estimation.sample import Sample
-from srgm.models import Model
+from srgm.models import Curve, Model
+from srgm.models.centred import Centred
+
+# Beyond this product of the faults and a close-up's zoom, rounding can move the log-likelihood by 1e-4.
+_ROUNDED = 1e11
 
 
 def fit(
@@ -92,10 +96,26 @@ def fit(
     )
 
 
-def _spread(data: Record) -> float:
-    """The time from the first fault to the last, as a share of the time of the last."""
-    first, last = (0, -1) if data.kind == "times" else data.cumulative.searchsorted([1, data.n_faults])
-    return float(1 - data.times[first] / data.times[last]) if data.times[last] else 0
+def _range_cautions(model: Model, data: Record, optimum: Optimum, curve: Curve) -> list[str]:
+    """Where a steep curve strains the search, or floating point."""
+    cautions, fitted = [], curve.model
+    if not isinstance(model, Centred) and (model.changes or "beta" in model.names or not model.family):
+        if Sample.of(data).focus.zoom > 100:
+            cautions.append(
+                "The faults came in a brief burst, and for this model the search can stop short of so steep a "
+                "curve. If the clock started long before the testing, start it later."
+            )
+    elif optimum.focus and optimum.focus.zoom * data.n_faults > _ROUNDED:
+        cautions.append(
+            "The faults are so close together, for the time elapsed, that rounding error may show in the "
+            "log-likelihood. If the clock started long before the testing, start it later."
+        )
+    if isinstance(fitted, Centred) and optimum.u is not None and (lost := fitted.out_of_range(curve.values)):
+        cautions.append(
+            f"{fitted.large} = exp({lost:.10g}) is beyond the range of floating point, so it shows as "
+            f"{curve.params[fitted.large]:g}. The curve does not suffer by it."
+        )
+    return cautions
 
 
 def _cautions(
@@ -107,17 +127,9 @@ def _cautions(
         shown = ", ".join(str(c) for c in model.combinations if not c.is_Symbol) if not exact else ""
         seen = f" The mean shows only combinations: {shown}." if shown else ""
         cautions.append(f"Held by convention, as no data could tell them from the others: {values}.{seen}")
-    if model.step and 0 < _spread(data) < 0.03:
-        cautions.append(
-            "All faults came in a burst, under 3 % of the time elapsed, and the search can stop short of so "
-            "steep a curve. If the clock started long before the testing, start it later."
-        )
     if (curve := optimum.curve) is None:
         return cautions
-    if optimum.status == "converged" and optimum.params.get("a") in (0, math.inf):
-        cautions.append(
-            "In this unit of time, a is beyond the range of floating point. The curve does not suffer by it."
-        )
+    cautions += _range_cautions(model, data, optimum, curve)
     if (
         optimum.status != "no_finite_estimate"
         and optimum.params.get("a", 0) > 100 * data.n_faults

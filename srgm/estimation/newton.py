@@ -15,7 +15,6 @@ from srgm.data.records import Array
 from srgm.estimation.problem import Problem
 
 TOLERANCE = 1e-8
-_STEP = 1e-4
 WIDEST = 4  # The trust region's greatest radius.
 FAIR = 0.2  # The region shrinks if a step gains less than this share of its promise.
 # On the way to a limit the loss falls exponentially, and each step gains more than it promised. After a gain
@@ -45,12 +44,12 @@ class Points:
 
 
 @lru_cache(256)
-def stencil(strides: tuple[float, ...]) -> tuple[Array, Array]:
+def stencil(strides: tuple[float, ...], step: float) -> tuple[Array, Array]:
     """Offsets, and the matrix that turns the differences there into a gradient and a flattened Hessian.
 
     The derivatives are per stride.
     """
-    k, steps = len(strides), np.minimum(_STEP / np.array(strides), 0.01)
+    k, steps = len(strides), np.minimum(step / np.array(strides), 0.01)
     eye, pairs = np.eye(k), list(combinations(range(k), 2))
     half = np.array([*eye, *(eye[i] + eye[j] for i, j in pairs)])
     gradient, hessian = np.zeros((len(half), k)), np.zeros((len(half), k, k))
@@ -84,7 +83,7 @@ def minimise(
     """
     count, k = start.shape
     stride = np.ones(k) if stride is None else stride
-    offsets, weights = stencil(strides := tuple(stride.tolist()))
+    offsets, weights = stencil(strides := tuple(stride.tolist()), problem.step)
     (low, high), eye, widest = problem.space.walls, np.eye(k), WIDEST / min(strides)
 
     def look(u: Array, rows: np.ndarray) -> tuple[Array, Array]:

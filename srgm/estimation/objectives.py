@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from srgm.data.records import Array
-from srgm.derive import t
+from srgm.estimation.increments import log_increments, steps
 from srgm.estimation.sample import Sample, pick
 from srgm.models import Model
 
@@ -28,36 +28,13 @@ def _poisson(log_terms: Array, exposure: Array, found: Array, scale: Any) -> tup
     return scale * exposure - found * np.log(scale) - log_terms, scale
 
 
-def _steps(values: Array) -> Array:
-    steps = values.copy()
-    steps[..., 1:] -= values[..., :-1]
-    return steps
-
-
 def counts(
     model: Model, values: Sequence[Any], sample: Sample, rows: np.ndarray, scale: Any
 ) -> tuple[Array, Array]:
     """Independent Poisson counts, without the log-factorial constant."""
-    times, used, weights = sample.busy
-    mean = model.function("mean")(times, *values)
-    steps = _steps(mean)
-    if len(used) < len(times):
-        steps, level = steps[..., used], mean[..., used]
-    else:
-        level = mean
-    logs, weights = np.log(steps), pick(weights, rows)
-    blurred = steps <= 1e-7 * level
-    if np.count_nonzero(blurred):
-        if model.remember("has an asymptote", lambda: model.content.is_finite and not model.content.has(t)):
-            # Near the asymptote two means share most of their digits; the logs of what remains do not.
-            where = blurred.any(axis=-1)
-            some = [np.broadcast_to(v, (*where.shape, 1))[where] if np.ndim(v) else v for v in values]
-            left = model.function("log_remaining")(times, *some)
-            before = left[:, used - 1]
-            exact = before + np.log(-np.expm1(left[:, used] - before))
-            logs[where] = np.where(blurred[where] & (level[where] > 0) & (used > 0), exact, logs[where])
-        logs = np.where(weights == 0, 0, logs)
-    return _poisson(_weighted(logs, weights), mean[..., -1], pick(sample.found, rows), scale)
+    weights = pick(sample.busy[2], rows)
+    logs, exposure = log_increments(model, values, sample, weights)
+    return _poisson(_weighted(logs, weights), exposure, pick(sample.found, rows), scale)
 
 
 def times(
@@ -93,9 +70,9 @@ def diffusion(
     """
     ends = sample.times[0]
     total, drift, _ = model.function("noise")(ends, *values)
-    widths = _steps(ends)
+    widths = steps(ends)
     logs = np.log1p(-pick(sample.cumulative, rows) / total)
-    squares = (_steps(logs + drift) ** 2 / widths).sum(axis=-1)
+    squares = (steps(logs + drift) ** 2 / widths).sum(axis=-1)
     if scale is None:
         scale = np.sqrt(squares / len(ends))
     jacobian = (logs + np.log(total)).sum(axis=-1)

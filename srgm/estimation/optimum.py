@@ -11,6 +11,7 @@ from srgm.estimation import objectives, probes
 from srgm.estimation.newton import Points
 from srgm.estimation.probes import ONE, TIE
 from srgm.estimation.problem import Problem
+from srgm.estimation.sample import Focus
 from srgm.estimation.scan import candidates, optimise
 from srgm.estimation.search import look_back, spiked
 from srgm.models import Curve
@@ -29,6 +30,7 @@ class Optimum:
     params: Mapping[str, float] = field(default_factory=dict)
     curve: Curve | None = None
     u: Array | None = None
+    focus: Focus | None = None  # if those coordinates are a close-up's
 
 
 def _listed(words: list[str]) -> str:
@@ -88,14 +90,15 @@ def _in_limit(problem: Problem, interior: float) -> Optimum | None:
     found = _limits(problem, interior)
     best = min([interior] + [loss for loss, *_ in found])
     for loss, limit, inner, points in found:
-        if loss < math.inf and loss <= best + TIE * problem.unit(best):
+        if loss < math.inf and loss <= best + TIE * inner.unit(best):
             there = _classify(inner, points)
             if there.curve is None:
                 continue
-            ends = limit.ends(there.curve.params)
+            ends = limit.ends(dict(zip(limit.model.names, there.curve.values, strict=False)))
             running = {s.name: ends[s.name] for s, value in limit.path.items() if value.has(EPSILON)}
-            if there.u is None:  # the other parameters follow the limiting model's own to their ends
-                ends = limit.ends(there.params) | running
+            ends = (
+                limit.ends(there.params) | running
+            )  # the others follow the limiting model's own to their ends
             message = f"The fit keeps improving as {_tending(running)}, "
             message += f"where the model becomes {limit.model.title}."
             if limit.model.content.is_infinite:
@@ -103,7 +106,7 @@ def _in_limit(problem: Problem, interior: float) -> Optimum | None:
             if there.status == "no_finite_estimate":
                 message += " That model has no finite estimate either."
             params = dict.fromkeys(problem.model.names, math.nan) | ends | dict(problem.fixed)
-            return Optimum("no_finite_estimate", message, there.loss, params, there.curve)
+            return Optimum("no_finite_estimate", message, there.loss, params, there.curve, focus=there.focus)
     return None
 
 
@@ -181,35 +184,47 @@ def _described(
         )
         if unused:
             sentences.append(f"That leaves {_listed(unused)} with no effect.")
-    status = "no_finite_estimate" if running or ridge else "boundary" if edges else "converged"
-    params = curve.params | dict.fromkeys(unused, math.nan) | ends
+    if endless := not running and bool(model.content.is_finite) and curve.params.get("a") == math.inf:
+        sentences.append(
+            f"The best fit is all but {model.limits[-1].model.title}, with a total too large for floating point. "
+            "The data do not yet show how many faults there are."
+        )
+    status = "no_finite_estimate" if running or ridge or endless else "boundary" if edges else "converged"
+    fixed = {scale: problem.fixed[scale]} if scale and scale in problem.fixed else {}
+    params = curve.params | fixed | dict.fromkeys(unused, math.nan) | ends
     message = " ".join(sentences) or "The optimum lies inside the domain."
-    return Optimum(status, message, float(loss[0]), params, curve, None if ends else u)
+    return Optimum(
+        status, message, float(loss[0]), params, curve, None if ends or endless else u, problem.focus
+    )
 
 
-def _as_step(problem: Problem, optimum: Optimum) -> Optimum:
+def _is_step(problem: Problem) -> bool:
+    """Whether all faults lie in two neighbouring intervals, or in one that is not the last."""
+    if not problem.model.step or problem.fixed or problem.sample.kind != "counts":
+        return False
+    busy = problem.sample.weights[0].nonzero()[0]
+    return bool(busy[-1] <= busy[0] + 1 and busy[0] < problem.sample.weights.shape[1] - 1)
+
+
+def _as_step(problem: Problem, points: Points) -> Optimum:
     """Faults in one interval, or in two neighbours, are matched exactly by a step, and only by that.
 
     The way there is too narrow a valley for the search to tell it from a minimum, or to follow it to its end.
     """
     model, counts = problem.model, problem.sample.weights[0]
-    if not model.step or problem.fixed or problem.sample.kind != "counts" or optimum.curve is None:
-        return optimum
-    busy = counts.nonzero()[0]
-    if busy[-1] > busy[0] + 1:
-        return optimum
-    total, found = float(counts.sum()), counts[busy]
+    total, found = float(counts.sum()), counts[counts > 0]
     loss = 0 if problem.loss is objectives.squares else total - float(found @ np.log(found))
     running = {
         p.name: end
         for p in model.parameters
         if (end := model.step.get(p.name)) is not None and not p.allows(end)
     }
-    params = {**optimum.params, "a": total, **model.step}
+    curve = Curve(model, tuple(problem.parameters(points.u)[1][0].tolist()))
+    params = {**curve.params, "a": total, **model.step}
     message = f"The fit keeps improving as {_tending(running)}. {_STEP}"
-    if optimum.loss > loss + 0.01:
+    if points.loss[0] > loss + 0.01:
         message += " The search stopped short of it, so the curve is only the best one found."
-    return Optimum("no_finite_estimate", message, loss, params, optimum.curve)
+    return Optimum("no_finite_estimate", message, loss, params, curve, focus=problem.focus)
 
 
 def _limiting_shape(problem: Problem, curve: Curve) -> str:
@@ -246,9 +261,11 @@ def find(problem: Problem) -> Optimum:
             "failed", "A change point needs at least 4 intervals or 6 failures. Fix tau, or add data."
         )
     settled, points, sure = _interior(problem)
+    if _is_step(problem) and points.loss[0] < np.inf:
+        return _as_step(settled, points)
     if not sure and (limit := _in_limit(problem, float(points.loss[0]))):
         return limit
-    optimum = _as_step(problem, _classify(settled, points, sure))
+    optimum = _classify(settled, points, sure)
     if (
         scanned
         and optimum.status in ("converged", "boundary")

@@ -11,10 +11,11 @@ import sympy as sp
 
 from srgm.data.records import Array
 from srgm.estimation import objectives
-from srgm.estimation.sample import Sample, pick
+from srgm.estimation.sample import Focus, Sample, pick
 from srgm.models import Curve, Model
+from srgm.models.centred import Centred, Relative
 from srgm.models.numeric import compiled
-from srgm.models.parameters import END, FOUND, Parameter, U
+from srgm.models.parameters import CENTRE, END, FOUND, SPREAD, Parameter, U
 
 # Arrays of this many numbers stay in the processor's cache, and memory stays linear in the record's length.
 _CHUNK = 30_000
@@ -26,8 +27,10 @@ class Space:
 
     free: tuple[Parameter, ...]
     scale: str | None
-    chart: Callable[..., list[Any]]  # (end, found, *coordinates, *fixed) -> values, with the scale at 1
+    # (end, centre, spread, found, *coordinates, *fixed) -> values, with the scale at 1
+    chart: Callable[..., list[Any]]
     fixed: tuple[str, ...]
+    centred: bool  # whether an origin follows the parameters
 
     @cached_property
     def walls(self) -> Array:
@@ -49,9 +52,13 @@ class Space:
         return inside
 
 
-def _space(model: Model, fixed: frozenset[str], diffusion: bool) -> Space:
+def _space(model: Model, fixed: frozenset[str], diffusion: bool, close: bool) -> Space:
     scale = model.noise[0].sigma.name if diffusion else model.scale
     free = [p for p in model.parameters if p.name not in fixed and p.name != scale]
+    centred = isinstance(model, Relative) and bool(model.content.is_infinite)
+    if close and isinstance(model, Centred):
+        free = [p.close_up([other.symbol for other in free]) for p in free]
+        centred = model.large == scale or model.large not in fixed
     if diffusion and free and free[0].name == model.scale:
         # The total must exceed the count, and the density is unbounded as it approaches it.
         chart = (FOUND + sp.sqrt(FOUND) * sp.exp(U)) * free[0].symbol / model.noise[0].total
@@ -64,10 +71,9 @@ def _space(model: Model, fixed: frozenset[str], diffusion: bool) -> Space:
             dict.fromkeys(coordinates, sp.S.Zero) | values | {U: coordinates[p.symbol]}
         )
     given = tuple(name for name in model.names if name in fixed and name != scale)
-    arguments = [END, FOUND, *coordinates.values(), *(model.symbols[name] for name in given)]
-    return Space(
-        tuple(free), scale, compiled(arguments, [values.get(s, s) for s in model.symbols.values()]), given
-    )
+    arguments = [END, CENTRE, SPREAD, FOUND, *coordinates.values(), *(model.symbols[name] for name in given)]
+    results = [values.get(s, s) for s in model.symbols.values()] + [CENTRE] * centred
+    return Space(tuple(free), scale, compiled(arguments, results), given, centred)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +88,8 @@ class Problem:
         The sample's record for each row.
     scale_rule
         Sets the scale from the curve of scale 1, to hold some measure at a value.
+    focus
+        For a close-up: the part of the record to which the coordinates are fitted, in place of the whole.
     """
 
     model: Model
@@ -90,6 +98,7 @@ class Problem:
     fixed: Mapping[str, Any]
     records: np.ndarray
     scale_rule: Callable[[Curve], Array] | None = None
+    focus: Focus | None = None
 
     @staticmethod
     def of(model: Model, sample: Sample, method: str, fixed: Mapping[str, Any]) -> "Problem":
@@ -102,7 +111,7 @@ class Problem:
 
     @cached_property
     def space(self) -> Space:
-        key = frozenset(self.fixed), self.loss is objectives.diffusion
+        key = frozenset(self.fixed), self.loss is objectives.diffusion, self.focus is not None
         return self.model.remember(key, lambda: _space(self.model, *key))
 
     def repeat(self, rows: np.ndarray, **fixed: Array) -> "Problem":
@@ -114,11 +123,29 @@ class Problem:
         """A change in `loss` that matters about as much as one unit of log-likelihood."""
         if self.loss is objectives.squares:
             return 2 * loss / self.sample.weights.shape[1] + 1e-9 * self._size**2
-        return 1.0 if self.loss is objectives.diffusion else max(1.0, self._size / 300)
+        return (
+            1.0
+            if self.loss is objectives.diffusion
+            else max(1.0, self._size * max(1 / 300, self._zoom / 2e9))
+        )
+
+    @cached_property
+    def _zoom(self) -> float:
+        return self.focus.zoom if self.focus else 1
 
     @cached_property
     def _size(self) -> float:
         return float(self.sample.found.max())
+
+    @property
+    def step(self) -> float:
+        """The step for finite differences. A close-up magnifies rounding error, so it may need a wider one."""
+        return 1e-4 * max(self._zoom / 1e4, 1) ** (1 / 3)
+
+    @cached_property
+    def _frame(self) -> tuple[float, float, float]:
+        end = self.sample.end
+        return (end, end, end) if self.focus is None else (min(self.focus.reach, end), *self.focus)
 
     def _given(self, name: str, rows: np.ndarray) -> Any:
         value = self.fixed[name]
@@ -128,18 +155,16 @@ class Problem:
         space, records = self.space, self.records[rows]
         found = pick(self.sample.found, records)[..., None] if len(self.sample) > 1 else self._size
         coordinates = [u[..., j, None] for j in range(u.shape[-1])]
-        values = space.chart(
-            self.sample.end, found, *coordinates, *(self._given(n, rows) for n in space.fixed)
-        )
+        values = space.chart(*self._frame, found, *coordinates, *(self._given(n, rows) for n in space.fixed))
         if not coordinates:
             values[0] = values[0] + np.zeros((*u.shape[:2], 1))
-        if space.scale not in self.fixed:  # a fixed scale is meant in the record's own unit
-            values += self.model.extras(self.sample.end)
         scale: Any = None
         if space.scale is None:
             scale = 1.0
         elif space.scale in self.fixed:
             scale = self._given(space.scale, rows)
+            if space.centred:
+                scale = scale / self.model.named(values)[space.scale]
             scale = scale[..., 0] if np.ndim(scale) else scale
         elif self.scale_rule is not None:
             scale = self.scale_rule(Curve(self.model, tuple(values)))[..., 0]
@@ -166,7 +191,7 @@ class Problem:
         """The loss, and the values that make the model's curve, at one point for each row."""
         rows = np.arange(len(u)) if rows is None else rows
         names = self.model.names
-        loss, table = np.empty(len(u)), np.ones((len(u), len(names) + len(self.model.extras(1))))
+        loss, table = np.empty(len(u)), np.ones((len(u), len(names) + self.space.centred))
         down = max(1, _CHUNK // self.sample.weights.shape[1])
         for i in range(0, len(u), down):
             part = slice(i, i + down)

@@ -84,13 +84,17 @@ def bounds(
         start = inner
     elif excess(start) > 0:
         return [start, start]
+
+    def beside(distance: float) -> float:  # so that the tolerance shrinks with the interval
+        return excess(start + distance)
+
     sides = []
     for edge in span:
         inside, step, side = start, 0.25, math.copysign(math.inf, edge - sum(span) / 2)
         while edge not in (inside, beyond):
             outside = edge if abs(edge - inside) <= step else inside + math.copysign(step, edge - inside)
             if excess(outside) > 0:
-                side = brentq(excess, inside, outside, xtol=1e-7)
+                side = start + brentq(beside, inside - start, outside - start, xtol=1e-14, rtol=1e-7)
                 break
             inside, step = outside, 2 * step
         sides.append(side)
@@ -114,8 +118,9 @@ def _parameter(fit: Fit, name: str, level: float) -> list[float]:
     if name in fit.fixed or name in fit.held:
         why = "was fixed" if name in fit.fixed else "is held by convention, as no data identify it"
         raise ValueError(f"{name} {why}, so it has no interval.")
-    if fit.status == "converged" and not parameter.allows(estimate):
-        raise ValueError(f"{name} is beyond the range of floating point. Use another unit of time.")
+    if fit._optimum.u is not None and not (parameter.allows(estimate) or math.isnan(estimate)):
+        cure = "Start the clock later." if name == "beta" else "Use another unit of time."
+        raise ValueError(f"{name} is beyond the range of floating point. {cure}")
     if name == "tau" and fit.model.changes:
         taus = candidates(problem.sample)[0]
         taus = np.unique(

@@ -82,7 +82,7 @@ class _Runner:
 def race(problem: Problem, start: Array, stride: Array, rival: float = math.inf) -> Points:
     """Descend from each `start`. One that cannot beat the others, or the loss `rival`, is left unfinished."""
     k, strides, walls = start.shape[1], stride.tolist(), problem.space.walls.tolist()
-    offsets, weights = stencil(tuple(strides))
+    offsets, weights = stencil(tuple(strides), problem.step)
     live = runners = [_Runner(u, u) for u in start.tolist()]
     finished: list[_Runner] = []
     rows, widest = np.zeros(len(start), dtype=int), newton.WIDEST / min(strides)

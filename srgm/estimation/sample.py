@@ -3,10 +3,28 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from srgm.data.records import Array, Counts, Record
+
+
+class Focus(NamedTuple):
+    """Where the faults are: their median time, and their mean distance from it."""
+
+    centre: float
+    spread: float
+
+    @property
+    def reach(self) -> float:
+        """The time by which most have been found."""
+        return self.centre + 3 * self.spread
+
+    @property
+    def zoom(self) -> float:
+        """How many times a close-up magnifies the rounding error of a time."""
+        return self.centre / self.spread if self.spread else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +68,31 @@ class Sample:
         needed[:-1] |= used[1:]
         needed[-1] = True
         return self.times[0, needed], np.flatnonzero(used[needed]), self.weights[:, used]
+
+    @cached_property
+    def fine(self) -> np.ndarray:
+        """For counts: which of the intervals with faults are a mere instant beside the time elapsed."""
+        times, used, _ = self.busy
+        return np.flatnonzero((used > 0) & (times[used - 1] > (1 - 9e-6) * times[used]))
+
+    @cached_property
+    def focus(self) -> Focus:
+        """Where the first record's faults are. Counted faults are put as near the median as they can be."""
+        times, weights, found = self.times[0], self.weights[0], self.found[0]
+        middle = int(self.cumulative[0].searchsorted(found / 2))
+        distances = np.abs(times - times[middle])
+        if self.kind == "times":
+            return Focus(float(times[middle]), float(distances @ weights / found))
+        # A wide interval says little, so go to whichever of its ends has faults closer by.
+        starts = np.append(0, times[:-1])
+        gaps = [
+            np.maximum(np.maximum(starts - centre, centre - times), 0) @ weights / found
+            + (times - starts)[max(side - 1, 0) : side + 1].min() / 4
+            for side, centre in ((middle, starts[middle]), (middle + 1, times[middle]))
+        ]
+        if middle and gaps[0] < gaps[1]:
+            return Focus(float(starts[middle]), float(gaps[0]))
+        return Focus(float(times[middle]), float(gaps[1]))
 
     def log_factorials(self) -> float:
         """The constant of the first record's Poisson likelihood."""

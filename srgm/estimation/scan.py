@@ -4,6 +4,7 @@ import numpy as np
 
 from srgm.data.records import Array
 from srgm.estimation import objectives
+from srgm.estimation.closeup import closer
 from srgm.estimation.newton import Points, minimise
 from srgm.estimation.problem import Problem
 from srgm.estimation.sample import Sample
@@ -95,4 +96,4 @@ def optimise(problem: Problem, rival: float = np.inf) -> tuple[Problem, Points]:
     """Each row's optimum, and the problem in whose coordinates it is given."""
     if problem.model.changes and "tau" not in problem.fixed:
         return scan(problem)
-    return problem, search(problem, rival)
+    return closer(problem, search(problem, rival), rival)

@@ -58,7 +58,15 @@ def spiked(problem: Problem, points: Points, rows: np.ndarray) -> np.ndarray:
     gaps = np.diff(times, prepend=-problem.sample.end, append=2 * problem.sample.end)
     values = problem.parameters(points.u, rows)[1].T[..., None]
     heights = np.exp(problem.model.function("log_intensity")(times, *values))
-    return (heights * np.minimum(gaps[1:], gaps[:-1]) > 20 * ties).any(axis=-1)
+    room = np.minimum(gaps[1:], gaps[:-1])
+    if not (tall := heights * room > 20 * ties).any():
+        return tall[:, 0]
+    # A broad curve can be as tall at a failure that stands alone, but it does not fall away beside it.
+    beside = [
+        np.exp(problem.model.function("log_intensity")(np.abs(times + d * room / 2), *values))
+        for d in (-1, 1)
+    ]
+    return (tall & ~(np.maximum(*beside) > heights / 2)).any(axis=-1)
 
 
 def best_of(problem: Problem, points: Points, rows: np.ndarray, keep: int) -> tuple[Points, np.ndarray]:
@@ -149,6 +157,18 @@ def polished(problem: Problem, points: Points) -> Points:
     if len(problem) > 1 or points.loss[0] == np.inf:
         return points
     row = np.zeros(1, dtype=int)
+    if problem.step > 1e-4:  # so wide a step bends the slopes, so finish without them
+        from scipy.optimize import minimize
+
+        simplex = points.u + 0.02 * np.eye(points.u.size + 1, points.u.size, -1)
+        options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-7 * problem.unit(points.loss[0])}
+        last = minimize(
+            lambda u: problem(problem.space.confined(u[None])[None], row)[0, 0],
+            points.u[0],
+            method="Nelder-Mead",
+            options=options,
+        )
+        return replace(points, u=problem.space.confined(last.x[None]), loss=np.array([last.fun]))
     if problem.loss is not objectives.squares:
         curvature = points.hessian[0].diagonal()
         if max(curvature.tolist()) > 300 * problem.sample.found[0]:  # the differences were too wide for it

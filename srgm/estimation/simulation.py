@@ -8,6 +8,19 @@ from srgm.models import Curve
 from srgm.models.noise import paths
 
 
+def _inverse(curve: Curve, grid: Array, mean: Array, levels: Array) -> Array:
+    """The times at which the curve, which is `mean` on the `grid`, reaches these `levels`."""
+    if np.diff(mean).max() < 0.01 * mean[-1]:
+        return np.interp(levels, mean, grid)
+    cells = mean.searchsorted(levels).clip(1, len(grid) - 1)  # The grid is too coarse for a burst: bisect.
+    low, high = grid[cells - 1], grid[cells]
+    for _ in range(42):
+        middle = (low + high) / 2
+        below = curve.evaluate("mean", middle) < levels
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return high
+
+
 def _failure_times(curve: Curve, end: float, size: int, rng: np.random.Generator) -> tuple[Array, Array]:
     if curve.model.hazard is not None:
         moments, longest = np.zeros((size, 1)), 64
@@ -24,7 +37,7 @@ def _failure_times(curve: Curve, end: float, size: int, rng: np.random.Generator
     found = rng.poisson(mean[-1], size)
     real = np.arange(max(found.max(), 1)) < found[:, None]
     shares = np.sort(np.where(real, rng.uniform(size=real.shape), 1), axis=1)
-    return np.where(real, np.interp(shares * mean[-1], mean, grid), end), real.astype(float)
+    return np.where(real, _inverse(curve, grid, mean, shares * mean[-1]), end), real.astype(float)
 
 
 def draw(curve: Curve, like: Record, size: int, rng: np.random.Generator) -> Sample:

@@ -8,8 +8,23 @@ import sympy as sp
 from srgm.derive import a, b, c, mu, s, t
 from srgm.derive.growth import Lifetimes
 from srgm.derive.special import GammaP, Phi
+from srgm.models.centred import Relative
 from srgm.models.model import EPSILON, Limit, Model
-from srgm.models.parameters import END, Parameter, U, faults, positive, rate, real
+from srgm.models.numeric import log_gamma_density, log_product
+from srgm.models.parameters import (
+    CENTRE,
+    END,
+    LOG_SPREAD,
+    LOG_WIDTH,
+    WIDTH,
+    Parameter,
+    U,
+    faults,
+    offset,
+    positive,
+    rate,
+    real,
+)
 from srgm.models.thesis import GOEL_OKUMOTO
 from srgm.models.unbounded import CONSTANT_RATE, DUANE, LOG_LINEAR, MUSA_OKUMOTO
 
@@ -23,10 +38,21 @@ _STEPS = {"gamma": {"b": math.inf, "c": math.inf}, "weibull": {"c": math.inf}}
 _LARGE = {a: 1 / _E}  # a limit is matched up to scale, so only the direction of a matters
 
 
+def _log_offset(width: sp.Expr) -> sp.Expr:
+    """`offset` in ln t."""
+    return offset(width, LOG_SPREAD)
+
+
 def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...], *limits: Limit) -> Model:
     truncated = name.startswith("truncated")
     share = 1 - (1 - cdf) / (1 - cdf.subs(t, 0)) if truncated else cdf
-    return Model(
+    stable = {}
+    if truncated:  # Of the two tails, only the smaller keeps its digits.
+        from_left = cdf * (1 - cdf.subs(t, 0) / cdf) / (1 - cdf.subs(t, 0))
+        stable["log_mean"] = log_product(sp.Piecewise((a * from_left, mu > 0), (a * share, True)))
+    elif isinstance(cdf, GammaP):
+        stable["log_intensity"] = sp.log(a / t) + log_gamma_density(*cdf.args)
+    return Relative(
         name,
         f"the {title} model",
         a * share,
@@ -35,13 +61,17 @@ def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...
         family="Distribution",
         limits=limits,
         step={"s": 0} if cdf.has(s) else _STEPS.get(name, {}),
+        stable=stable,
+        in_units={} if truncated else {mu: mu - sp.log(CENTRE)} if cdf.has(mu) else {b: b * CENTRE},
     )
 
 
 def _in_log_time(name: str, title: str, cdf: sp.Expr, to_power_law: dict[sp.Symbol, sp.Expr]) -> Model:
     parameters = (
-        real(mu, "location of ln t", sp.log(END) - 1, 1 + s),
-        positive(s, "spread of ln t", grid=(-2.5, 2)),
+        replace(
+            real(mu, "location of ln t", sp.log(END) - 1, 1 + s), close=(sp.log(CENTRE) + _log_offset(s),)
+        ),
+        replace(positive(s, "spread of ln t", grid=(-2.5, 2)), close=(LOG_WIDTH,)),
     )
     return _model(
         name, title, cdf.subs(_z, (sp.log(t) - mu) / s), parameters, Limit(DUANE, _LARGE | to_power_law)
@@ -51,7 +81,8 @@ def _in_log_time(name: str, title: str, cdf: sp.Expr, to_power_law: dict[sp.Symb
 def _truncated(name: str, title: str, cdf: sp.Expr, falling: dict, rising: dict) -> Model:
     # With a wider spread the curve is one of its limits, to within the rounding error of the formula.
     spread = replace(positive(s, "spread", END, (-3.5, 1)), walls=(-16, 4 if cdf == NORMAL else 7))
-    parameters = real(mu, "location", END / 2, END / 4 + s), spread
+    location = real(mu, "location", END / 2, END / 4 + s)
+    parameters = replace(location, close=(CENTRE + offset(s),)), replace(spread, close=(WIDTH,))
     return _model(
         f"truncated_{name}",
         f"truncated {title}",
@@ -71,7 +102,19 @@ MODELS = (
         "gamma",
         "gamma",
         GammaP(c, b * t),
-        (replace(rate(b), chart=c * rate(b).chart, grid=(-2, 3)), C),
+        (
+            replace(
+                rate(b),
+                chart=c * rate(b).chart,
+                grid=(-2, 3),
+                close=(c / CENTRE / sp.exp(_log_offset(1 / sp.sqrt(c))),),
+            ),
+            replace(
+                C,
+                walls=(-16, 11),  # Beyond it only the close-up keeps the digits of the density.
+                close=(b * CENTRE * sp.exp(_log_offset(1 / sp.sqrt(b * CENTRE))), LOG_WIDTH**-2),
+            ),
+        ),
         _POWER_LAW,
     ),
     _model(
@@ -89,9 +132,13 @@ MODELS = (
         1 - sp.exp(-((b * t) ** c)),
         (
             replace(
-                rate(b), chart=sp.exp(1 + sp.sinh(U) * (1 + 1 / c)) / END, grid=(-1.6, 1.6), walls=(-5, 5)
+                rate(b),
+                chart=sp.exp(1 + sp.sinh(U) * (1 + 1 / c)) / END,
+                grid=(-1.6, 1.6),
+                walls=(-5, 5),
+                close=(sp.exp(-_log_offset(1 / c)) / CENTRE,),
             ),
-            C,
+            replace(C, close=(1 / LOG_WIDTH,)),
         ),
         _POWER_LAW,
     ),

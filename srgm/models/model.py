@@ -14,7 +14,7 @@ from srgm.derive import Derivation, latex, n, t, x
 from srgm.derive.steps import Assumptions
 from srgm.derive.symbols import a
 from srgm.models.curve import Curve
-from srgm.models.numeric import balanced, by_piece, compiled, factored, logarithm
+from srgm.models.numeric import balanced, by_piece, compiled, factored, log_product, logarithm
 from srgm.models.parameters import Parameter
 
 EPSILON = sp.Dummy("epsilon", positive=True)
@@ -205,7 +205,9 @@ class Model:
         if what not in self._cache:
             formulas = {
                 "mean": lambda: self.mean,
+                "log_mean": lambda: log_product(self.mean),
                 "content": lambda: self.content,
+                "log_content": lambda: logarithm(self.content),
                 "intensity": lambda: balanced(self.intensity),
                 "log_intensity": lambda: logarithm(self.intensity),
                 "remaining": lambda: balanced(self.remaining),
@@ -215,10 +217,6 @@ class Model:
             }
             self._cache[what] = compiled([t, *self.symbols.values()], formulas[what]())
         return self._cache[what]
-
-    def extras(self, end: float) -> tuple[float, ...]:
-        """What `function` takes after the parameters, to keep its numbers in range on a record this long."""
-        return ()
 
     def named(self, values: Sequence[Any]) -> dict[str, Any]:
         """The parameters for which these arguments of `function` stand."""

@@ -10,15 +10,31 @@ import numpy as np
 import sympy as sp
 
 from srgm.derive.special import GammaP, Phi
+from srgm.models import incomplete_gamma
 
 # Undefined functions, so that SymPy does not simplify the rewrites away.
 _expm1, _log1p, _log1mexp, _where = sp.symbols("expm1 log1p log1mexp where", cls=sp.Function)
 _ndtr, _log_ndtr, _gammainc, _gammaincc = sp.symbols("ndtr log_ndtr gammainc gammaincc", cls=sp.Function)
+_log_sum, _log_gamma_tail, log_gamma_density = sp.symbols("log_sum log_tail log_density", cls=sp.Function)
 
 
 def _log1mexp_array(z: np.ndarray) -> np.ndarray:
     """log(1 - exp(z)) for z < 0."""
     return np.where(z > -0.7, np.log(-np.expm1(z)), np.log1p(-np.exp(z)))
+
+
+def _log_sum_array(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """np.logaddexp, at a third of its cost."""
+    return np.maximum(x, y) + np.log1p(np.exp(-np.abs(x - y)))
+
+
+_NAMESPACE = {
+    "where": np.where,
+    "log1mexp": _log1mexp_array,
+    "log_sum": _log_sum_array,
+    "log_tail": incomplete_gamma.log_tail,
+    "log_density": incomplete_gamma.log_density,
+}
 
 
 def by_piece(rewrite: Callable[[sp.Expr], sp.Expr], expr: sp.Expr) -> sp.Expr:
@@ -41,26 +57,59 @@ def _log(expr: sp.Expr) -> sp.Expr:
         return _stable(expr.args[0])
     if expr.is_Mul and not expr.could_extract_minus_sign():
         return sp.Add(*map(_log, expr.args))
-    if expr.is_Pow and not expr.exp.is_even:
+    if expr.is_Pow and (not expr.exp.is_even or _is_wild_sum(expr.base)):
         return _stable(expr.exp) * _log(expr.base)
     if isinstance(expr, Phi):
         return _log_ndtr(_stable(expr.args[0]))
-    if isinstance(rest := _one_minus(expr), sp.exp):
-        if isinstance(-rest.args[0], sp.exp):  # 1 - exp(-exp(w)) is exp(w) long before that underflows
-            w = _stable((-rest.args[0]).args[0])
+    if isinstance(expr, GammaP):
+        return _log_gamma_tail(*map(_stable, expr.args), -1)
+    if isinstance(rest := _one_minus(expr), GammaP):
+        return _log_gamma_tail(*map(_stable, rest.args), 1)
+    if isinstance(rest, sp.exp):
+        if _is_exponential(-rest.args[0]):  # 1 - exp(-exp(w)) is exp(w) long before that underflows
+            w = _log(-rest.args[0])
             return _where(w < -40, w, _log1mexp(-sp.exp(w)))
         return _log1mexp(_stable(rest.args[0]))
     if isinstance(rest, Phi):
         return _log_ndtr(-_stable(rest.args[0]))
+    if _is_product_of_tails(rest):
+        return _log1mexp(_log(rest))
+    if _is_wild_sum(expr):
+        return _log_sum(*map(_log, expr.args))
+    if expr.is_Add and isinstance(expr + 1, sp.exp):
+        return _stable((expr + 1).args[0]) + _log1mexp(-_stable((expr + 1).args[0]))
     if expr.is_Add and expr.args[0] == 1:
         return _log1p(_stable(expr - 1))
     return sp.log(_stable(expr))
 
 
+def _is_wild_sum(expr: sp.Expr) -> bool:
+    """Whether `expr` is a sum of two positive terms with an exponential that may overflow."""
+    return (
+        expr.is_Add
+        and len(expr.args) == 2
+        and all(term.is_nonnegative or isinstance(term, sp.exp) for term in expr.args)
+        and any(not power.args[0].is_nonpositive for power in expr.atoms(sp.exp))
+    )
+
+
 def _is_exponential(factor: sp.Expr) -> bool:
     """Whether a factor may overflow or underflow where its logarithm is harmless."""
     base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
-    return isinstance(base, sp.exp | Phi) or not power.is_Number or isinstance(_one_minus(base), Phi)
+    return (
+        isinstance(base, sp.exp | Phi)
+        or not power.is_Number
+        or isinstance(_one_minus(base), Phi | GammaP)
+        or _is_wild_sum(base)
+        or (isinstance(rest := _one_minus(base), sp.exp) and isinstance(-rest.args[0], sp.exp))
+    )
+
+
+def _is_product_of_tails(expr: sp.Expr | None) -> bool:
+    """Whether `expr` is positive, and has a factor that is best taken by its logarithm."""
+    factors = () if expr is None else sp.Mul.make_args(expr)
+    wild = [_is_exponential(factor) or _is_tail(factor) for factor in factors]
+    return any(wild) and all(flag or factor.is_positive for flag, factor in zip(wild, factors, strict=True))
 
 
 def _stable(expr: sp.Expr) -> sp.Expr:
@@ -73,10 +122,7 @@ def _stable(expr: sp.Expr) -> sp.Expr:
             return _ndtr(-_stable(rest.args[0]))
         if isinstance(rest, GammaP):
             return _gammaincc(*map(_stable, rest.args))
-        factors = sp.Mul.make_args(rest)
-        if all(f.is_positive or _is_exponential(f) or _is_tail(f) for f in factors) and any(
-            _is_exponential(f) or _is_tail(f) for f in factors
-        ):
+        if _is_product_of_tails(rest):
             return -_expm1(_log(rest))
     if isinstance(expr, Phi | GammaP):
         return (_ndtr if isinstance(expr, Phi) else _gammainc)(*map(_stable, expr.args))
@@ -128,6 +174,11 @@ def logarithm(expr: sp.Expr) -> sp.Expr:
     )
 
 
+def log_product(expr: sp.Expr) -> sp.Expr:
+    """log(expr), factor by factor. Each must be positive."""
+    return by_piece(_log, expr)
+
+
 def balanced(expr: sp.Expr) -> sp.Expr:
     """`expr` with its exponentials merged, so that a huge factor never meets a tiny one."""
     return by_piece(
@@ -139,7 +190,6 @@ def compiled(arguments: Sequence[sp.Symbol], expr: sp.Expr | list[sp.Expr]) -> C
     """The NumPy function for `expr`. This is the package's one call to lambdify for models."""
     stable = [_stable(part) for part in expr] if isinstance(expr, list) else _stable(expr)
     names = {f.func.__name__ for f in sp.Tuple(*sp.flatten([stable])).atoms(sp.Function)}
-    namespace: dict[str, Any] = {"log1mexp": _log1mexp_array}
     # Importing SciPy takes longer than many fits, so only the models that need it do.
-    library = "numpy" if all(hasattr(np, name.lower()) or name in namespace for name in names) else "scipy"
-    return sp.lambdify(arguments, stable, [namespace, library], cse=True, docstring_limit=0)
+    library = "numpy" if all(hasattr(np, name.lower()) or name in _NAMESPACE for name in names) else "scipy"
+    return sp.lambdify(arguments, stable, [_NAMESPACE, library], cse=True, docstring_limit=0)

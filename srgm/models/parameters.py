@@ -1,12 +1,18 @@
 """Parameters: their domains, and the coordinates in which the optimiser looks for them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 # A chart may use the free coordinate u, the length of the record, its number of faults, and other parameters.
 U, END, FOUND = sp.Dummy("u", real=True), sp.Dummy("T", positive=True), sp.Dummy("found", positive=True)
+
+# A close-up chart may also use the middle of the faults and their spread about it.
+CENTRE, SPREAD = sp.Dummy("centre", positive=True), sp.Dummy("spread", positive=True)
+LOG_SPREAD = sp.log(1 + SPREAD / CENTRE)  # the spread of ln t
+WIDTH, LOG_WIDTH = SPREAD * sp.exp(U), LOG_SPREAD * sp.exp(U)
 
 Span = tuple[float, float]
 
@@ -28,6 +34,8 @@ class Parameter:
         The value at which it is held when the data cannot tell it from the others.
     early
         Whether it is a rate that may act as early as the first observation, however far beyond the grid.
+    close
+        Charts for a close-up of the faults, if it sets where the curve rises or how steeply.
     """
 
     symbol: sp.Symbol
@@ -41,6 +49,15 @@ class Parameter:
     closed: tuple[bool, bool] = (False, False)
     convention: float | None = None
     early: bool = False
+    close: tuple[sp.Expr, ...] = ()
+
+    def close_up(self, free: Collection[sp.Symbol]) -> "Parameter":
+        """With the first close-up chart that needs none of the `free` parameters, or else the last."""
+        if not self.close:
+            return self
+        chart = next((chart for chart in self.close if not chart.has(*free)), self.close[-1])
+        grid, walls = ((-1.6, 1.6), (-7, 7)) if chart.has(sp.sinh(U)) else ((-3, 2), (-14, 12))
+        return replace(self, chart=chart, grid=grid, walls=walls, edges=(), early=False)
 
     @property
     def name(self) -> str:
@@ -63,6 +80,11 @@ class Parameter:
         return self.low < value < self.high or any(
             value == end and closed for end, closed in zip((self.low, self.high), self.closed, strict=True)
         )
+
+
+def offset(width: sp.Expr, spread: sp.Expr = SPREAD) -> sp.Expr:
+    """In a close-up, how long after the middle of the faults a curve of this `width` has its own."""
+    return sp.sinh(U) * (spread + width)
 
 
 def positive(symbol: sp.Symbol, meaning: str, unit: sp.Expr = sp.S.One, grid: Span = (-2, 2.5)) -> Parameter:

@@ -1,6 +1,7 @@
 """The eight models of Edris (2009): one rate, with or without imperfect debugging and new faults."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -8,16 +9,37 @@ import sympy as sp
 
 from srgm.derive import a, alpha, b, beta, n, p, t
 from srgm.derive.growth import Detection, DiscreteDetection
+from srgm.models.centred import Learning, Relative
 from srgm.models.model import EPSILON, Limit, Model
-from srgm.models.parameters import END, Parameter, U, faults, nonnegative, rate, success
+from srgm.models.parameters import (
+    CENTRE,
+    END,
+    LOG_SPREAD,
+    WIDTH,
+    Parameter,
+    U,
+    faults,
+    nonnegative,
+    offset,
+    rate,
+    success,
+)
 from srgm.models.rates import CONSTANT, DELAYED, LOGISTIC
-from srgm.models.unbounded import LOG_LINEAR, NO_GROWTH, QUADRATIC, RISING_RATE, unbounded
+from srgm.models.unbounded import LOG_LINEAR, NO_GROWTH, QUADRATIC, RISING_RATE, STEEP_RATE, unbounded
 
 
 def learning(symbol: sp.Symbol, speed: sp.Expr) -> Parameter:
     """The logistic's beta. The curve turns at t = ln(beta) / speed, so the search is over that time."""
     plain = nonnegative(symbol, "learning: the rate starts at 1/(1 + beta) of its final value", reach=1.3)
-    return replace(plain, chart=sp.exp((2 + speed * END) * U**2) - 1, walls=(-5, 5))
+    close = sp.exp(speed * offset(1 / speed))  # as `Learning` carries it
+    return replace(plain, chart=sp.exp((2 + speed * END) * U**2) - 1, walls=(-5, 5), close=(close,))
+
+
+def _steep(parameter: Parameter, from_speed: Callable[[sp.Expr], sp.Expr] = lambda speed: speed) -> Parameter:
+    """The logistic's rate, with its close-up: it sets the width, or the time of the turn if beta is fixed."""
+    turned = sp.log(1 + beta)
+    speeds = turned / CENTRE / sp.exp(offset(1 / (1 + turned), LOG_SPREAD)), 1 / WIDTH
+    return replace(parameter, close=tuple(map(from_speed, speeds)))
 
 
 A, B, P, BETA = faults(a), rate(b), success(p), learning(beta, b)
@@ -33,7 +55,7 @@ def _pnz_form(decay: sp.Expr, speed: sp.Expr) -> sp.Expr:
 
 
 _PNZ = _pnz_form(sp.exp(-b * t), b)
-_model = partial(Model, family="Thesis")
+_model, _learning = partial(Model, family="Thesis"), partial(Learning, family="Thesis")
 
 _ONLY_NEW = (t - (1 - sp.exp(-b * t)) / b) / (1 + beta * sp.exp(-b * t))
 _ONLY_NEW_TITLE = "a program that starts with no faults and gains them at a steady rate"
@@ -63,11 +85,11 @@ DELAYED_S = _model(
     source="Yamada, Ohba and Osaki (1983)",
     limits=(Limit(QUADRATIC, {a: 2 * a / EPSILON**2, b: EPSILON}),),
 )
-INFLECTION_S = _model(
+INFLECTION_S = _learning(
     "inflection_s",
     "the inflection S-shaped model",
     _PNZ.subs(alpha, 0),
-    (A, B, BETA),
+    (A, _steep(B), BETA),
     assumptions=Detection(LOGISTIC.rate),
     source="Ohba (1984)",
     limits=(NO_GROWTH, Limit(LOG_LINEAR, {a: a / EPSILON, b: b, beta: 1 / EPSILON})),
@@ -98,15 +120,16 @@ _RUNAWAY_LEARNING = unbounded(
     "rising_fast",
     "a failure rate that rises at least exponentially",
     sp.powsimp(sp.exp(b * t) * _PNZ.subs({beta: 0, a: 1})),
-    B,
+    STEEP_RATE,
     ALPHA,
+    kind=Relative,
 )
 _NESTS = ("alpha",), ("beta",)
-PNZ = _model(
+PNZ = _learning(
     "pnz",
     "the Pham-Nordmann-Zhang model",
     _PNZ,
-    (A, _QUICK, ALPHA, BETA),
+    (A, _steep(_QUICK), ALPHA, BETA),
     assumptions=Detection(LOGISTIC.rate, GROWING),
     content=GROWING,
     source="Pham, Nordmann and Zhang (1999)",
@@ -115,14 +138,17 @@ PNZ = _model(
     limits=(
         *_GENERATION_LIMITS[:3],
         Limit(_RUNAWAY_LEARNING, {a: a / EPSILON, b: b, alpha: alpha, beta: 1 / EPSILON}),
-        Limit(unbounded("new_faults", _ONLY_NEW_TITLE, _ONLY_NEW, B, BETA), _ONLY_NEW_PATH | {beta: beta}),
+        Limit(
+            unbounded("new_faults", _ONLY_NEW_TITLE, _ONLY_NEW, _steep(B), BETA, kind=Learning),
+            _ONLY_NEW_PATH | {beta: beta},
+        ),
     ),
 )
-PNZ_IMPERFECT = _model(
+PNZ_IMPERFECT = _learning(
     "pnz_imperfect",
     "the PNZ model with imperfect debugging",
     _PNZ.subs(b, b * p),
-    (A, _QUICK, P, ALPHA, learning(beta, b * p)),
+    (A, _steep(_QUICK, lambda speed: speed / p), P, ALPHA, learning(beta, b * p)),
     assumptions=Detection(LOGISTIC.rate.subs(b, b * p), GROWING),
     content=GROWING,
     source="Edris (2009)",
@@ -135,13 +161,16 @@ PNZ_IMPERFECT = _model(
 )
 
 _Q = 1 - b * p
-PNZ_DISCRETE = _model(
+PNZ_DISCRETE = _learning(
     "pnz_discrete",
     "the discrete PNZ model, in which time counts test cases",
     _pnz_form(_Q**t, b * p),
     (
         A,
-        replace(B, meaning="detection chance per test case", high=1, chart=1 / (1 + END * sp.exp(-U))),
+        _steep(
+            replace(B, meaning="detection chance per test case", high=1, chart=1 / (1 + END * sp.exp(-U))),
+            lambda speed: 1 - sp.exp(-speed / p),
+        ),
         P,
         ALPHA,
         learning(beta, -sp.log(_Q)),

@@ -1,44 +1,36 @@
 """Models with no finite total. The other families tend to these when the data show too little growth."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from srgm.derive import a, alpha, b, c, m, t
 from srgm.derive.growth import Intensity
-from srgm.models.curve import plain
+from srgm.models.centred import Relative
 from srgm.models.model import EPSILON, Limit, Model
-from srgm.models.parameters import END, FOUND, Parameter, U, faults, nonnegative, positive, rate
+from srgm.models.parameters import (
+    END,
+    FOUND,
+    LOG_WIDTH,
+    WIDTH,
+    Parameter,
+    U,
+    faults,
+    nonnegative,
+    positive,
+    rate,
+)
 
 
-def unbounded(name: str, title: str, shape: sp.Expr, *parameters: Parameter) -> Model:
+def unbounded(
+    name: str, title: str, shape: sp.Expr, *parameters: Parameter, kind: type[Model] = Model
+) -> Model:
     """The model m(t) = a shape(t), with no end to its faults."""
     scale = positive(a, "scale", FOUND / shape.subs(t, END))
-    return Model(name, title, a * shape, (scale, *parameters), content=sp.oo, family="Unbounded")
+    return kind(name, title, a * shape, (scale, *parameters), content=sp.oo, family="Unbounded")
 
 
-class _PowerLaw(Model):
-    """a t^c, computed as A (t / T)^c. At T = 1e8 and c = 40, floating point holds neither a nor t^c."""
-
-    def extras(self, end: float) -> tuple[float, ...]:
-        return (end,)
-
-    def function(self, what: str) -> Callable[..., Any]:
-        formula = super().function(what)
-
-        def scaled(time: Any, size: Any, power: Any, unit: Any = 1.0) -> Any:
-            return formula(time / unit, size / unit if what.endswith("intensity") else size, power)
-
-        return scaled
-
-    def named(self, values: Sequence[Any]) -> dict[str, Any]:
-        size, power, unit = (*values, 1.0)[:3]
-        with np.errstate(all="ignore"):
-            return {"a": plain(size * np.power(unit, -power)), "c": power}
-
+STEEP_RATE = replace(rate(b), close=(1 / WIDTH,))
 
 CONSTANT_RATE = unbounded("constant_rate", "a constant failure rate (a homogeneous Poisson process)", t)
 QUADRATIC = unbounded("quadratic", "a failure rate that rises in proportion to time", t**2)
@@ -49,7 +41,11 @@ RISING_RATE = unbounded(
     nonnegative(alpha, "rise in the rate", 1 / END),
 )
 LOG_LINEAR = unbounded(
-    "log_linear", "a failure rate that rises exponentially (a log-linear rate)", sp.exp(b * t) - 1, rate(b)
+    "log_linear",
+    "a failure rate that rises exponentially (a log-linear rate)",
+    sp.exp(b * t) - 1,
+    STEEP_RATE,
+    kind=Relative,
 )
 
 # Where a e^(-bt) has had no time to fall, only the product ab shows.
@@ -68,15 +64,16 @@ MUSA_OKUMOTO = replace(
     source="Musa and Okumoto (1984)",
     limits=(NO_GROWTH, Limit(_AT_ONCE, {a: a * EPSILON, b: sp.exp(1 / EPSILON)})),
 )
-DUANE = _PowerLaw(
+DUANE = Relative(
     "duane",
     "the Duane power-law model",
     a * t**c,
-    (positive(a, "scale", FOUND / END**c), positive(c, "power of time")),
+    (positive(a, "scale", FOUND / END**c), replace(positive(c, "power of time"), close=(1 / LOG_WIDTH,))),
     content=sp.oo,
     family="Unbounded",
     assumptions=Intensity(a * c * t ** (c - 1), "The intensity is a power of time:"),
     source="Duane (1964)",
+    in_units={c: c},
 )
 
 MODELS = (MUSA_OKUMOTO, DUANE)

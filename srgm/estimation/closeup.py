@@ -1,0 +1,40 @@
+"""A second search, in coordinates fitted to where the faults are.
+
+The usual coordinates span the whole record, so a brief burst of faults is a valley too narrow for them. And
+the usual parameters can run out of floating point, which those of a `Centred` model do not.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from srgm.estimation import objectives, probes
+from srgm.estimation.newton import Points
+from srgm.estimation.probes import ONE, TIE
+from srgm.estimation.problem import Problem
+from srgm.estimation.search import search, spiked
+from srgm.models.centred import Centred
+
+_BRIEF = 1 / 30  # Faults within this share of the record call for a close-up.
+
+
+def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Points]:
+    """`problem` and its optimum `points`, or a close-up of it and a better optimum."""
+    if len(problem) > 1 or problem.focus or not points.u.size or problem.loss is objectives.diffusion:
+        return problem, points
+    focus, steep = problem.sample.focus, isinstance(problem.model, Centred)
+    brief = (focus.spread if steep else focus.reach) < _BRIEF * problem.sample.end
+    stalled = steep and points.gain[0] > TIE and points.loss[0] <= rival
+    # With one parameter of a steep curve held, the other must place it, and to within its width.
+    held = steep and any(p.close and p.name in problem.fixed for p in problem.model.parameters)
+    if not (brief or stalled or held) or min(focus) == 0:
+        return problem, points
+    near = replace(problem, focus=focus)
+    found = search(near, rival)
+    views = [(near, found), (problem, points)][:: 1 if brief else -1]
+    views = [view for view in views if view[1].loss[0] < np.inf]
+    views = [view for view in views if not spiked(*view, ONE)[0]] or views or [(problem, points)]
+    best = min(each.loss[0] for _, each in views)
+    views = [view for view in views if view[1].loss[0] <= best + TIE * near.unit(best)]
+    # Of two equal fits, the one that its coordinates show to be a clear minimum is the safer to go on from.
+    return min(views, key=lambda view: not probes.firm(*view))
