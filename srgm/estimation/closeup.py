@@ -10,12 +10,25 @@ import numpy as np
 
 from srgm.estimation import objectives, probes
 from srgm.estimation.newton import Points
-from srgm.estimation.probes import ONE, TIE
-from srgm.estimation.problem import Problem
+from srgm.estimation.probes import ONE
+from srgm.estimation.problem import TIE, Problem
 from srgm.estimation.search import search, spiked
-from srgm.models.centred import Centred
+from srgm.models.centred import Centred, Relative
 
 _BRIEF = 1 / 30  # Faults within this share of the record call for a close-up.
+
+
+def _stalled(problem: Problem, points: Points, rival: float) -> bool:
+    """Whether the search may have ended only because a parameter could go no further."""
+    if points.loss[0] == np.inf:
+        return True
+    if probes.firm(problem, points):
+        return False
+    if isinstance(model := problem.model, Relative) and model.logged and not problem.space.centred:
+        rate = problem.parameters(points.u)[1][0, model.names.index(model.logged.name)]
+        if not 1e-100 < rate * problem.sample.end < 1e5:
+            return True
+    return bool(points.gain[0] * problem.unit(points.loss[0]) > TIE and points.loss[0] <= rival)
 
 
 def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Points]:
@@ -24,7 +37,7 @@ def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Poi
         return problem, points
     focus, steep = problem.sample.focus, isinstance(problem.model, Centred)
     brief = (focus.spread if steep else focus.reach) < _BRIEF * problem.sample.end
-    stalled = steep and points.gain[0] > TIE and points.loss[0] <= rival
+    stalled = steep and _stalled(problem, points, rival)
     # With one parameter of a steep curve held, the other must place it, and to within its width.
     held = steep and any(p.close and p.name in problem.fixed for p in problem.model.parameters)
     if not (brief or stalled or held) or min(focus) == 0:
@@ -35,6 +48,6 @@ def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Poi
     views = [view for view in views if view[1].loss[0] < np.inf]
     views = [view for view in views if not spiked(*view, ONE)[0]] or views or [(problem, points)]
     best = min(each.loss[0] for _, each in views)
-    views = [view for view in views if view[1].loss[0] <= best + TIE * near.unit(best)]
+    views = [view for view in views if view[1].loss[0] <= best + near.tie(best)]
     # Of two equal fits, the one that its coordinates show to be a clear minimum is the safer to go on from.
     return min(views, key=lambda view: not probes.firm(*view))

@@ -110,11 +110,12 @@ def _range_cautions(model: Model, data: Record, optimum: Optimum, curve: Curve) 
             "The faults are so close together, for the time elapsed, that rounding error may show in the "
             "log-likelihood. If the clock started long before the testing, start it later."
         )
-    if isinstance(fitted, Centred) and optimum.u is not None and (lost := fitted.out_of_range(curve.values)):
-        cautions.append(
-            f"{fitted.large} = exp({lost:.10g}) is beyond the range of floating point, so it shows as "
-            f"{curve.params[fitted.large]:g}. The curve does not suffer by it."
-        )
+    if isinstance(fitted, Centred) and optimum.u is not None:
+        cautions += [
+            f"{name} = exp({power:.10g}) is beyond the range of floating point, so it shows as "
+            f"{curve.params[name]:g}. The curve does not suffer by it."
+            for name, power in fitted.out_of_range(curve.values).items()
+        ]
     return cautions
 
 

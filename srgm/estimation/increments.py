@@ -63,11 +63,11 @@ def log_increments(
                 logs[where] = np.where(faint[where], _log_difference(found[:, used], before), logs[where])
     if len(fine := sample.fine):
         # Over a mere instant the intensity hardly changes, and Gauss's rule with two points is exact enough.
-        stop, width = times[used[fine]], times[used[fine]] - times[used[fine] - 1]
+        stop, width = times[used[fine]], steps(times)[used[fine]]
         first, second = (
             model.function("log_intensity")(stop - width * (1 + side * 3**-0.5) / 2, *values)
             for side in (1, -1)
         )
-        smooth = (np.abs(first - second) < 0.03) & (rise[..., fine] <= 1e-3 * level[..., fine])
+        smooth = (np.abs(first - second) < 1e-4) & (rise[..., fine] <= 1e-3 * mean[..., -1:])
         logs[..., fine] = np.where(smooth, np.logaddexp(first, second) + np.log(width / 2), logs[..., fine])
     return np.where(weights == 0, 0, logs) if mended else logs, mean[..., -1]

@@ -9,7 +9,7 @@ import numpy as np
 from srgm.data.records import Array
 from srgm.estimation import objectives, probes
 from srgm.estimation.newton import Points
-from srgm.estimation.probes import ONE, TIE
+from srgm.estimation.probes import ONE
 from srgm.estimation.problem import Problem
 from srgm.estimation.sample import Focus
 from srgm.estimation.scan import candidates, optimise
@@ -17,6 +17,7 @@ from srgm.estimation.search import look_back, spiked
 from srgm.models import Curve
 from srgm.models.model import EPSILON, Limit
 
+_HAIR = 4e-5
 _STEP = "The limit is a step, with all faults found at once; finer intervals would say more."
 
 
@@ -90,7 +91,7 @@ def _in_limit(problem: Problem, interior: float) -> Optimum | None:
     found = _limits(problem, interior)
     best = min([interior] + [loss for loss, *_ in found])
     for loss, limit, inner, points in found:
-        if loss < math.inf and loss <= best + TIE * inner.unit(best):
+        if loss < math.inf and loss <= best + inner.tie(best):
             there = _classify(inner, points)
             if there.curve is None:
                 continue
@@ -172,7 +173,12 @@ def _described(
     running = {name: end for name, end in ends.items() if not math.isnan(end) and name not in reached}
     ridge = [name for name, end in ends.items() if math.isnan(end)] + unused * (not edges)
     sentences = []
-    if running:
+    if endless := bool(model.content.is_finite and not problem.fixed) and curve.params.get("a") == math.inf:
+        sentences.append(
+            f"The best fit is all but {model.limits[-1].model.title}: its total is too large for floating "
+            "point. The data do not yet show how many faults there are."
+        )
+    elif running:
         sentences.append(f"The fit keeps improving as {_tending(running)}. {_limiting_shape(problem, curve)}")
     if ridge:
         sentences.append(
@@ -184,13 +190,10 @@ def _described(
         )
         if unused:
             sentences.append(f"That leaves {_listed(unused)} with no effect.")
-    if endless := not running and bool(model.content.is_finite) and curve.params.get("a") == math.inf:
-        sentences.append(
-            f"The best fit is all but {model.limits[-1].model.title}, with a total too large for floating point. "
-            "The data do not yet show how many faults there are."
-        )
     status = "no_finite_estimate" if running or ridge or endless else "boundary" if edges else "converged"
-    fixed = {scale: problem.fixed[scale]} if scale and scale in problem.fixed else {}
+    fixed = {
+        name: value for name, value in problem.fixed.items() if not np.ndim(value)
+    }  # as given, to the bit
     params = curve.params | fixed | dict.fromkeys(unused, math.nan) | ends
     message = " ".join(sentences) or "The optimum lies inside the domain."
     return Optimum(
@@ -266,6 +269,9 @@ def find(problem: Problem) -> Optimum:
     if not sure and (limit := _in_limit(problem, float(points.loss[0]))):
         return limit
     optimum = _classify(settled, points, sure)
+    if optimum.status == "no_finite_estimate" and problem.loss is not objectives.squares:
+        # A runaway that is ahead of a known limit by a hair is on its way there, helped by rounding error.
+        optimum = _in_limit(problem, optimum.loss + _HAIR) or optimum
     if (
         scanned
         and optimum.status in ("converged", "boundary")

@@ -6,11 +6,10 @@ import numpy as np
 
 from srgm.data.records import Array
 from srgm.estimation.newton import Points, minimise
-from srgm.estimation.problem import Problem
+from srgm.estimation.problem import TIE, Problem
 from srgm.estimation.search import spiked
 
-# In units of log-likelihood: a difference that counts as none, and a curvature that calls for a closer look.
-TIE, _FLAT = 1e-6, 0.02
+_FLAT = 0.02  # In units of log-likelihood, a curvature that calls for a closer look.
 _BLUR = 1e-6  # Below this share of the largest curvature, finite differences cannot tell another from 0.
 ONE = np.zeros(1, dtype=int)
 
@@ -90,8 +89,10 @@ def probe(
         else:
             far, near = there[i if outward < TIE else len(loose) + i], here
         farther, nearer = problem.model.named(far), problem.model.named(near)
-        for parameter in problem.model.parameters:
+        for index, parameter in enumerate(problem.model.parameters):
             x, y = farther[parameter.name], nearer[parameter.name]
+            if x == y:  # perhaps both are beyond floating point, which the values as carried are not
+                x, y = far[index], near[index]
             if parameter.name == problem.space.free[j].name or abs(x - y) > 0.1 * max(abs(x), abs(y)):
                 end = parameter.high if x > y else parameter.low
                 ends.setdefault(parameter.name, math.nan if ridge else end)

@@ -19,6 +19,7 @@ from srgm.models.parameters import CENTRE, END, FOUND, SPREAD, Parameter, U
 
 # Arrays of this many numbers stay in the processor's cache, and memory stays linear in the record's length.
 _CHUNK = 30_000
+TIE = 1e-6  # In units of log-likelihood, a difference that counts as none.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ def _space(model: Model, fixed: frozenset[str], diffusion: bool, close: bool) ->
     centred = isinstance(model, Relative) and bool(model.content.is_infinite)
     if close and isinstance(model, Centred):
         free = [p.close_up([other.symbol for other in free]) for p in free]
-        centred = model.large == scale or model.large not in fixed
+        centred = isinstance(model, Relative) or "beta" not in fixed
     if diffusion and free and free[0].name == model.scale:
         # The total must exceed the count, and the density is unbounded as it approaches it.
         chart = (FOUND + sp.sqrt(FOUND) * sp.exp(U)) * free[0].symbol / model.noise[0].total
@@ -72,6 +73,8 @@ def _space(model: Model, fixed: frozenset[str], diffusion: bool, close: bool) ->
         )
     given = tuple(name for name in model.names if name in fixed and name != scale)
     arguments = [END, CENTRE, SPREAD, FOUND, *coordinates.values(), *(model.symbols[name] for name in given)]
+    if centred and isinstance(model, Relative) and (rate := model.logged):
+        values[rate] = sp.expand_log(sp.log(values.get(rate, rate)), force=True)
     results = [values.get(s, s) for s in model.symbols.values()] + [CENTRE] * centred
     return Space(tuple(free), scale, compiled(arguments, results), given, centred)
 
@@ -128,6 +131,12 @@ class Problem:
             if self.loss is objectives.diffusion
             else max(1.0, self._size * max(1 / 300, self._zoom / 2e9))
         )
+
+    def tie(self, loss: float) -> float:
+        """How close two optima must be to count as equal. Only rounding error widens it for a likelihood."""
+        if self.loss in (objectives.squares, objectives.diffusion):
+            return float(TIE * self.unit(loss))
+        return TIE * max(1, math.sqrt(self._size / 300), self._size * self._zoom / 2e9)
 
     @cached_property
     def _zoom(self) -> float:

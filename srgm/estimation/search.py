@@ -55,7 +55,7 @@ def spiked(problem: Problem, points: Points, rows: np.ndarray) -> np.ndarray:
     if problem.loss is not objectives.times or len(problem.sample) > 1 or not flexible:
         return np.zeros(len(rows), dtype=bool)
     times, ties = np.unique(problem.sample.times[0], return_counts=True)
-    gaps = np.diff(times, prepend=-problem.sample.end, append=2 * problem.sample.end)
+    gaps = np.diff(times, prepend=0 if times[0] else -problem.sample.end, append=2 * problem.sample.end)
     values = problem.parameters(points.u, rows)[1].T[..., None]
     heights = np.exp(problem.model.function("log_intensity")(times, *values))
     room = np.minimum(gaps[1:], gaps[:-1])

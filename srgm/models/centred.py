@@ -5,7 +5,7 @@ The large parameter is then measured from there, and `named` gives it back in it
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,14 +20,14 @@ from srgm.models.parameters import CENTRE, real
 
 
 class Centred(Model):
-    """A model whose parameter `large` is exp(`exponent`) times the value that goes with an origin."""
+    """A model with such parameters."""
 
-    large = "a"
-
-    def exponent(self, values: Sequence[Any]) -> Any:
+    def logarithms(self, values: Sequence[Any]) -> dict[str, Any]:
+        """The logarithm of each such parameter, from values that end with an origin."""
         raise NotImplementedError
 
     def about_origin(self, what: str) -> Callable[..., Any]:
+        """`function`, for values that end with an origin."""
         raise NotImplementedError
 
     def function(self, what: str) -> Callable[..., Any]:
@@ -42,21 +42,17 @@ class Centred(Model):
         params = dict(zip(self.names, values, strict=False))
         if len(values) > len(params):
             with np.errstate(all="ignore"):
-                params[self.large] = plain(np.exp(self._log_large(values)))
+                params |= {name: plain(np.exp(value)) for name, value in self.logarithms(values).items()}
         return params
 
-    def _log_large(self, values: Sequence[Any]) -> Any:
-        return np.log(values[self.names.index(self.large)]) + self.exponent(values)
-
-    def out_of_range(self, values: Sequence[float]) -> float | None:
-        """The logarithm of the large parameter, if floating point cannot hold the parameter itself."""
-        if len(values) == len(self.names) or 0 < self.named(values)[self.large] < np.inf:
-            return None
+    def out_of_range(self, values: Sequence[float]) -> dict[str, float]:
+        """The logarithms of the parameters that floating point cannot hold."""
         with np.errstate(all="ignore"):
-            return float(self._log_large(values))
+            logs = self.logarithms(values) if len(values) > len(self.names) else {}
+            return {name: float(value) for name, value in logs.items() if np.exp(value) in (0, np.inf)}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Relative(Centred):
     """A model whose scale is carried as the mean at the origin. All its sums are then of logarithms.
 
@@ -64,34 +60,49 @@ class Relative(Centred):
     ----------
     stable
         Any logarithm that needs another form for that.
+    logged
+        A rate that is carried as its logarithm.
     in_units
-        For a model in ln t: its shape parameters with the origin as the unit of time, where ln t is most exact.
+        For a model in ln t: how its values change if the origin is the unit of time, which keeps ln t exact.
     """
 
-    stable: Mapping[str, sp.Expr] = field(default_factory=dict, kw_only=True)
-    in_units: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict, kw_only=True)
+    stable: Mapping[str, sp.Expr] = field(default_factory=dict)
+    logged: sp.Symbol | None = None
+    in_units: Mapping[sp.Symbol, sp.Expr] | None = None
 
     def _log(self, what: str) -> Callable[..., Any]:
-        if what not in self.stable:
-            return Model.function(self, what)
-        return self.remember(
-            ("stable", what), lambda: compiled([t, *self.symbols.values()], self.stable[what])
-        )
+        def make() -> Callable[..., Any]:
+            model: Model = self
+            if self.logged:
+                power = sp.Dummy(real=True)
+                parameters = [
+                    replace(p, symbol=power) if p.symbol == self.logged else p for p in self.parameters
+                ]
+                mean = self.mean.xreplace({self.logged: sp.exp(power, evaluate=False)})
+                model = Model(self.name, self.title, mean, tuple(parameters), content=self.content)
+            if what in self.stable:
+                return compiled([t, *self.symbols.values()], self.stable[what])
+            return Model.function(model, what)
 
-    def exponent(self, values: Sequence[Any]) -> Any:
-        return -self._log("log_mean")(np.asarray(values[-1]), 1.0, *values[1:-1])
+        return self.remember(("log", what), make)
+
+    def logarithms(self, values: Sequence[Any]) -> dict[str, Any]:
+        size, *shape, origin = values
+        logs = {self.names[0]: np.log(size) - self._log("log_mean")(np.asarray(origin), 1.0, *shape)}
+        return logs | {
+            p.name: v for p, v in zip(self.parameters, values, strict=False) if p.symbol == self.logged
+        }
 
     def about_origin(self, what: str) -> Callable[..., Any]:
         name = what if what.startswith("log_") else f"log_{what}"
         logarithm, at_origin = self._log(name), self._log("log_mean")
         symbols = list(self.symbols.values())[1:]
-        converted = self.remember(
-            "in units", lambda: compiled([*symbols, CENTRE], [self.in_units.get(s, s) for s in symbols])
-        )
+        changed = [(self.in_units or {}).get(symbol, symbol) for symbol in symbols]
+        converted = self.remember("in units", lambda: compiled([*symbols, CENTRE], changed))
 
         def relative(time: Any, size: Any, *values: Any) -> Any:
             shape, origin = converted(*values), np.asarray(values[-1])
-            unit = origin if self.in_units else 1
+            unit = 1 if self.in_units is None else origin
             logs = logarithm(time / unit, size / unit if name == "log_intensity" else size, *shape)
             logs = logs - at_origin(origin / unit, 1.0, *shape)
             if name == "log_mean":  # early on, infinity may be taken from infinity
@@ -104,8 +115,6 @@ class Relative(Centred):
 class Learning(Centred):
     """A model that holds beta exp(-rate t), in which time is counted from the origin."""
 
-    large = "beta"
-
     @cached_property
     def _decay(self) -> sp.Expr:
         (term,) = {product for product in self.mean.atoms(sp.Mul) if beta in product.args}
@@ -117,9 +126,12 @@ class Learning(Centred):
         parameters = *self.parameters, real(CENTRE, "origin")
         return Model(self.name, self.title, mean, parameters, content=self.content)
 
-    def exponent(self, values: Sequence[Any]) -> Any:
-        power = -sp.expand_log(sp.log(self._decay.subs(t, CENTRE)), force=True)
-        return self.remember("exponent", lambda: compiled([*self._twin.symbols.values()], power))(*values)
+    def logarithms(self, values: Sequence[Any]) -> dict[str, Any]:
+        def make() -> Callable[..., Any]:
+            power = sp.expand_log(sp.log(beta / self._decay.subs(t, CENTRE)), force=True)
+            return compiled([*self._twin.symbols.values()], power)
+
+        return {"beta": self.remember("logarithm", make)(*values)}
 
     def about_origin(self, what: str) -> Callable[..., Any]:
         return self._twin.function(what)

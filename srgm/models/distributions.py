@@ -16,6 +16,7 @@ from srgm.models.parameters import (
     END,
     LOG_SPREAD,
     LOG_WIDTH,
+    SPREAD,
     WIDTH,
     Parameter,
     U,
@@ -43,10 +44,18 @@ def _log_offset(width: sp.Expr) -> sp.Expr:
     return offset(width, LOG_SPREAD)
 
 
+def _place(cdf: sp.Expr, spread: sp.Expr) -> sp.Expr:
+    """The close-up of mu, from the middle of the faults.
+
+    A wide Gumbel law of the maximum meets them in its left tail, ln(s) widths out, so the chart goes there.
+    """
+    return offset(s, spread) + (s * sp.log(1 + s / spread) if cdf == GUMBEL_MAX else 0)
+
+
 def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...], *limits: Limit) -> Model:
     truncated = name.startswith("truncated")
     share = 1 - (1 - cdf) / (1 - cdf.subs(t, 0)) if truncated else cdf
-    stable = {}
+    stable, logged = {}, name in ("weibull", "pareto")  # with a small c, they change only with ln(b)
     if truncated:  # Of the two tails, only the smaller keeps its digits.
         from_left = cdf * (1 - cdf.subs(t, 0) / cdf) / (1 - cdf.subs(t, 0))
         stable["log_mean"] = log_product(sp.Piecewise((a * from_left, mu > 0), (a * share, True)))
@@ -62,14 +71,18 @@ def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...
         limits=limits,
         step={"s": 0} if cdf.has(s) else _STEPS.get(name, {}),
         stable=stable,
-        in_units={} if truncated else {mu: mu - sp.log(CENTRE)} if cdf.has(mu) else {b: b * CENTRE},
+        logged=b if logged else None,
+        in_units=None
+        if truncated
+        else {mu: mu - sp.log(CENTRE), b: b + sp.log(CENTRE) if logged else b * CENTRE},
     )
 
 
 def _in_log_time(name: str, title: str, cdf: sp.Expr, to_power_law: dict[sp.Symbol, sp.Expr]) -> Model:
     parameters = (
         replace(
-            real(mu, "location of ln t", sp.log(END) - 1, 1 + s), close=(sp.log(CENTRE) + _log_offset(s),)
+            real(mu, "location of ln t", sp.log(END) - 1, 1 + s),
+            close=(sp.log(CENTRE) + _place(cdf, LOG_SPREAD),),
         ),
         replace(positive(s, "spread of ln t", grid=(-2.5, 2)), close=(LOG_WIDTH,)),
     )
@@ -82,7 +95,7 @@ def _truncated(name: str, title: str, cdf: sp.Expr, falling: dict, rising: dict)
     # With a wider spread the curve is one of its limits, to within the rounding error of the formula.
     spread = replace(positive(s, "spread", END, (-3.5, 1)), walls=(-16, 4 if cdf == NORMAL else 7))
     location = real(mu, "location", END / 2, END / 4 + s)
-    parameters = replace(location, close=(CENTRE + offset(s),)), replace(spread, close=(WIDTH,))
+    parameters = replace(location, close=(CENTRE + _place(cdf, SPREAD),)), replace(spread, close=(WIDTH,))
     return _model(
         f"truncated_{name}",
         f"truncated {title}",
@@ -121,7 +134,15 @@ MODELS = (
         "pareto",
         "Pareto",
         1 - (1 + b * t) ** -c,
-        (replace(rate(b), chart=rate(b).chart / (1 + c), grid=(-1.5, 6)), C),
+        (
+            replace(
+                rate(b),
+                chart=rate(b).chart / (1 + c),
+                grid=(-1.5, 6),
+                close=(sp.exp(sp.sinh(2 * U + 2)) / CENTRE,),
+            ),
+            C,
+        ),
         Limit(CONSTANT_RATE, _LARGE | {b: _E}),
         Limit(GOEL_OKUMOTO, {a: a, b: b * _E, c: 1 / _E}),
         Limit(MUSA_OKUMOTO, _LARGE | {b: b, c: _E}),

@@ -56,7 +56,7 @@ class Parameter:
         if not self.close:
             return self
         chart = next((chart for chart in self.close if not chart.has(*free)), self.close[-1])
-        grid, walls = ((-1.6, 1.6), (-7, 7)) if chart.has(sp.sinh(U)) else ((-3, 2), (-14, 12))
+        grid, walls = ((-1.6, 1.6), (-7, 7)) if chart.has(sp.sinh) else ((-3, 2), (-14, 12))
         return replace(self, chart=chart, grid=grid, walls=walls, edges=(), early=False)
 
     @property

@@ -56,12 +56,13 @@ _AT_ONCE = Model(
     "at_once", "a step, with all faults found at once", a * (1 - sp.exp(-1e200 * t)), (faults(a),)
 )
 # The curve changes only with ln(b), so the search must reach very large b.
-_DECAY = replace(rate(b, "rate of decay"), chart=sp.exp(sp.sinh(U)) / END, grid=(-1.2, 3.8), walls=(-3.5, 7))
+_DECAY = replace(rate(b, "rate of decay"), chart=sp.exp(sp.sinh(U)) / END, grid=(-1.2, 3.8), walls=(-3.5, 18))
 
 MUSA_OKUMOTO = replace(
-    unbounded("musa_okumoto", "the Musa-Okumoto logarithmic model", sp.log(1 + b * t), _DECAY),
+    unbounded("musa_okumoto", "the Musa-Okumoto logarithmic model", sp.log(1 + b * t), _DECAY, kind=Relative),
     assumptions=Intensity(a * b * sp.exp(-m(t) / a), "Each failure cuts the intensity by the same factor:"),
     source="Musa and Okumoto (1984)",
+    logged=b,
     limits=(NO_GROWTH, Limit(_AT_ONCE, {a: a * EPSILON, b: sp.exp(1 / EPSILON)})),
 )
 DUANE = Relative(
@@ -73,7 +74,7 @@ DUANE = Relative(
     family="Unbounded",
     assumptions=Intensity(a * c * t ** (c - 1), "The intensity is a power of time:"),
     source="Duane (1964)",
-    in_units={c: c},
+    in_units={},
 )
 
 MODELS = (MUSA_OKUMOTO, DUANE)

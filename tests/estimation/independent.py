@@ -104,11 +104,11 @@ def _maximum(law, logged, data):
         sound = width < 1e5 * (x[-1] - x[1] + spread + logged) and (len(u) == 1 or whole > -1e5)
         return n - value if np.isfinite(value) and sound else 1e300
 
-    widths = np.arange(-6, 25.0)[:, None]
+    widths = np.arange(-16, 25.0)[:, None]
     starts = (
         widths
         if law in (RISING, FALLING)
-        else [(w, v) for w in widths[:14, 0] for v in (-2, -0.5, 0, 0.5, 2)]
+        else [(w, v) for w in widths[:26, 0] for v in (-2, -0.5, 0, 0.5, 2)]
     )
     return _descend(loss, starts)
 
@@ -122,36 +122,42 @@ def _descend(loss, starts):
     return -loss(best)
 
 
-def _pareto(data):
+def _pareto(data, shapes):
     """The Pareto model is the exponential law in ln(1 + b t); at c = 0 it is Musa and Okumoto's."""
-    n, t = data.n_faults, np.r_[0, data.times]
+    n, t = data.n_faults, np.r_[0, data.times, data.end]
 
     def loss(u):
-        b, c = np.exp(u[0]) / data.end, np.exp(np.clip(u[1], -30, 30))
-        whole = np.log(-np.expm1(-c * np.log1p(b * data.end)) / n)
+        log_b, c = np.sinh(u[0]) - np.log(data.end), np.exp(np.clip(u[1], -60, 30) if len(u) > 1 else -60)
+        x = np.logaddexp(0, log_b + np.log(t))
+        slopes = -np.logaddexp(-log_b, np.log(t))  # the logarithm of dx/dt
+        whole = np.log(-np.expm1(-c * x[-1]) / n)
         if data.kind == "times":
-            value = (np.log(b * c) - (c + 1) * np.log1p(b * data.times) - whole).sum()
+            value = (np.log(c) + slopes - c * x - whole)[1:-1].sum()
         else:
-            gaps = np.log1p(b * np.diff(t) / (1 + b * t[:-1]))
-            terms = np.log(-np.expm1(-c * gaps)) - c * np.log1p(b * t[:-1]) - whole
+            gaps = np.logaddexp(0, np.log(np.diff(t[:-1])) + slopes[:-2])
+            terms = np.log(-np.expm1(-c * gaps)) - c * x[:-2] - whole
             value = terms @ data.counts - special.gammaln(data.counts + 1).sum()
-        return n - value if np.isfinite(value) else 1e300
+        return n - value if np.isfinite(value) and abs(u[0]) < 20 else 1e300
 
-    return _descend(loss, [(b, c) for b in range(-10, 35) for c in (-20, -4, -2, -1, 0, 1, 2, 4, 8)])
+    return _descend(loss, [(b, *c) for b in np.arange(-3, 12, 0.25) for c in shapes])
+
+
+def _constant(data):
+    n, rate = data.n_faults, data.n_faults / data.end
+    if data.kind == "times":
+        return n * np.log(rate) - n
+    return stats.poisson.logpmf(data.counts, rate * np.diff(data.times, prepend=0)).sum()
 
 
 def supremum(model, data):
     """The greatest log-likelihood of `model` and of the exponential laws that are its limits."""
-    if model == "pareto":
+    if model in ("pareto", "musa_okumoto"):
+        shapes = [()] if model == "musa_okumoto" else [(c,) for c in (-20, -8, -6, -4, -2, -1, 0, 1, 2, 4, 8)]
         with np.errstate(all="ignore"):
-            return max(_pareto(data), supremum("goel_okumoto", data))
+            best = _pareto(data, shapes)
+        return max(best, supremum("goel_okumoto", data) if model == "pareto" else _constant(data))
     law, logged = FAMILIES[model]
     limits = [] if law in (RISING, FALLING) else [RISING] if logged else [RISING, FALLING]
     with np.errstate(all="ignore"):
         best = max(_maximum(each, logged, data) for each in [law, *limits])
-    if logged:
-        return best
-    n, rate = data.n_faults, data.n_faults / data.end
-    if data.kind == "times":
-        return max(best, n * np.log(rate) - n)
-    return max(best, stats.poisson.logpmf(data.counts, rate * np.diff(data.times, prepend=0)).sum())
+    return best if logged else max(best, _constant(data))
