@@ -31,6 +31,18 @@ def _stalled(problem: Problem, points: Points, rival: float) -> bool:
     return bool(points.gain[0] * problem.unit(points.loss[0]) > TIE and points.loss[0] <= rival)
 
 
+def _safe_loss(problem: Problem, points: Points) -> float:
+    """The loss, with a margin for its rounding error, which a search will have turned to its advantage."""
+    nudges = 1e-9 * np.arange(8)[:, None] ** np.linspace(1, 1.5, points.u.size)
+    return float(points.loss[0] + 2 * np.ptp(problem((points.u + nudges)[None], ONE)))
+
+
+def _strain(problem: Problem, points: Points) -> tuple[bool, float]:
+    """How ill the coordinates suit the point: whether it is no clear minimum, and how far off their grid."""
+    (low, high), u = problem.space.grid, points.u[0]
+    return not probes.firm(problem, points), float(np.maximum(low - u, u - high).max())
+
+
 def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Points]:
     """`problem` and its optimum `points`, or a close-up of it and a better optimum."""
     if len(problem) > 1 or problem.focus or not points.u.size or problem.loss is objectives.diffusion:
@@ -43,11 +55,11 @@ def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Poi
     if not (brief or stalled or held) or min(focus) == 0:
         return problem, points
     near = replace(problem, focus=focus)
-    found = search(near, rival)
-    views = [(near, found), (problem, points)][:: 1 if brief else -1]
-    views = [view for view in views if view[1].loss[0] < np.inf]
-    views = [view for view in views if not spiked(*view, ONE)[0]] or views or [(problem, points)]
-    best = min(each.loss[0] for _, each in views)
-    views = [view for view in views if view[1].loss[0] <= best + near.tie(best)]
-    # Of two equal fits, the one that its coordinates show to be a clear minimum is the safer to go on from.
-    return min(views, key=lambda view: not probes.firm(*view))
+    views = [view for view in ((problem, points), (near, search(near, rival))) if view[1].loss[0] < np.inf]
+    views = [view for view in views if not spiked(*view, ONE)[0]] or views
+    if len(views) < 2:
+        return views[0] if views else (problem, points)
+    losses = [_safe_loss(*view) for view in views]
+    if abs(losses[0] - losses[1]) > near.tie(min(losses)):
+        return views[losses[1] < losses[0]]
+    return min(views, key=lambda view: _strain(*view))

@@ -72,7 +72,7 @@ def probe(
     moves *= np.sign(u - problem.space.grid.mean(axis=0) + 1e-9)[loose, None] / 2  # outwards
     pinned, rows = np.tile(np.eye(k)[loose] + settled, (2, 1)), np.zeros(2 * len(loose), dtype=int)
     tried = minimise(problem, np.vstack([u + moves, u - moves]), rows, 60, pinned=pinned)
-    rise = (tried.loss - loss) / unit
+    rise = (tried.loss - loss) * TIE / problem.tie(loss)
     if rise.min() < -100 * TIE:
         return minimise(problem, tried.u[rise.argmin()][None], ONE, 400)
 

@@ -152,27 +152,35 @@ def _simpler(problem: Problem) -> Iterator[Array]:
             yield u
 
 
+def _without_slopes(problem: Problem, points: Points) -> Points:
+    """Finish a single descent by Nelder and Mead's method."""
+    from scipy.optimize import minimize
+
+    def loss(u: Array) -> float:
+        return float(problem(problem.space.confined(u[None])[None], np.zeros(1, dtype=int))[0, 0])
+
+    simplex = points.u + 0.02 * np.eye(points.u.size + 1, points.u.size, -1)
+    options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": problem.tie(points.loss[0]) / 10}
+    last = minimize(loss, points.u[0], method="Nelder-Mead", options=options)
+    return replace(points, u=problem.space.confined(last.x[None]), loss=np.array([last.fun]))
+
+
 def polished(problem: Problem, points: Points) -> Points:
     """Follow a narrow, curved valley, in which Newton's method has stalled."""
     if len(problem) > 1 or points.loss[0] == np.inf:
         return points
     row = np.zeros(1, dtype=int)
-    if problem.step > 1e-4:  # so wide a step bends the slopes, so finish without them
-        from scipy.optimize import minimize
-
-        simplex = points.u + 0.02 * np.eye(points.u.size + 1, points.u.size, -1)
-        options = {"initial_simplex": simplex, "xatol": 1e-3, "fatol": 1e-7 * problem.unit(points.loss[0])}
-        last = minimize(
-            lambda u: problem(problem.space.confined(u[None])[None], row)[0, 0],
-            points.u[0],
-            method="Nelder-Mead",
-            options=options,
-        )
-        return replace(points, u=problem.space.confined(last.x[None]), loss=np.array([last.fun]))
+    if problem.step > 1e-4:  # so wide a step bends the slopes
+        return _without_slopes(problem, points)
     if problem.loss is not objectives.squares:
         curvature = points.hessian[0].diagonal()
         if max(curvature.tolist()) > 300 * problem.sample.found[0]:  # the differences were too wide for it
             points.improve(row, minimise(problem, points.u, row, stride=np.maximum(curvature, 1) ** -0.5))
+        if len(curvature) == 2 and problem.unit(points.loss[0]) > 10:
+            # Thousands of faults can make a valley so steep that error in the slopes hides its fall.
+            flat, steep = np.linalg.eigvalsh(points.hessian[0])
+            if flat < 1e-4 * steep:
+                return _without_slopes(problem, points)
         return points
     if points.gain[0] <= 1e-6:
         return points

@@ -70,6 +70,9 @@ class Relative(Centred):
     logged: sp.Symbol | None = None
     in_units: Mapping[sp.Symbol, sp.Expr] | None = None
 
+    def _log_mean(self) -> sp.Expr:
+        return self.stable.get("log_mean", super()._log_mean())
+
     def _log(self, what: str) -> Callable[..., Any]:
         def make() -> Callable[..., Any]:
             model: Model = self

@@ -118,9 +118,9 @@ MODELS = (
         (
             replace(
                 rate(b),
-                chart=c * rate(b).chart,
-                grid=(-2, 3),
-                close=(c / CENTRE / sp.exp(_log_offset(1 / sp.sqrt(c))),),
+                chart=(1 + c) * rate(b).chart,
+                grid=(-2.3, 3),
+                close=((1 + c) / CENTRE / sp.exp(_log_offset(1 / sp.sqrt(1 + c))),),
             ),
             replace(
                 C,

@@ -205,7 +205,7 @@ class Model:
         if what not in self._cache:
             formulas = {
                 "mean": lambda: self.mean,
-                "log_mean": lambda: log_product(self.mean),
+                "log_mean": self._log_mean,
                 "content": lambda: self.content,
                 "log_content": lambda: logarithm(self.content),
                 "intensity": lambda: balanced(self.intensity),
@@ -217,6 +217,9 @@ class Model:
             }
             self._cache[what] = compiled([t, *self.symbols.values()], formulas[what]())
         return self._cache[what]
+
+    def _log_mean(self) -> sp.Expr:
+        return log_product(self.mean)
 
     def named(self, values: Sequence[Any]) -> dict[str, Any]:
         """The parameters for which these arguments of `function` stand."""

@@ -137,7 +137,7 @@ def _pareto(data, shapes):
             gaps = np.logaddexp(0, np.log(np.diff(t[:-1])) + slopes[:-2])
             terms = np.log(-np.expm1(-c * gaps)) - c * x[:-2] - whole
             value = terms @ data.counts - special.gammaln(data.counts + 1).sum()
-        return n - value if np.isfinite(value) and abs(u[0]) < 20 else 1e300
+        return n - value if np.isfinite(value) and -4 < u[0] < 20 else 1e300
 
     return _descend(loss, [(b, *c) for b in np.arange(-3, 12, 0.25) for c in shapes])
 
