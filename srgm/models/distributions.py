@@ -95,7 +95,13 @@ def _truncated(name: str, title: str, cdf: sp.Expr, falling: dict, rising: dict)
     # With a wider spread the curve is one of its limits, to within the rounding error of the formula.
     spread = replace(positive(s, "spread", END, (-3.5, 1)), walls=(-16, 4 if cdf == NORMAL else 7))
     location = real(mu, "location", END / 2, END / 4 + s)
-    parameters = replace(location, close=(CENTRE + _place(cdf, SPREAD),)), replace(spread, close=(WIDTH,))
+    # So it is with an earlier location, this many spreads before the start.
+    earliest = -{NORMAL: 450, GUMBEL_MAX: 30, GUMBEL_MIN: 11.5}[cdf] * s
+    chart, close = (
+        sp.Piecewise((place, place > earliest), (earliest, True), evaluate=False)
+        for place in (location.chart, CENTRE + _place(cdf, SPREAD))
+    )
+    parameters = replace(location, chart=chart, close=(close,)), replace(spread, close=(WIDTH,))
     return _model(
         f"truncated_{name}",
         f"truncated {title}",
