@@ -102,8 +102,8 @@ def _range_cautions(model: Model, data: Record, optimum: Optimum, curve: Curve) 
     if not isinstance(model, Centred) and (model.changes or "beta" in model.names or not model.family):
         if Sample.of(data).focus.zoom > 100:
             cautions.append(
-                "The faults came in a brief burst, and for this model the search can stop short of so steep a "
-                "curve. If the clock started long before the testing, start it later."
+                "The faults came in a brief burst, and for this model the search can stop short of so "
+                "steep a curve. If the clock started long before the testing, start it later."
             )
     elif optimum.focus and optimum.focus.zoom * data.n_faults > _ROUNDED:
         cautions.append(

@@ -148,7 +148,7 @@ class Problem:
 
     @property
     def step(self) -> float:
-        """The step for finite differences. A close-up magnifies rounding error, so it may need a wider one."""
+        """The step for finite differences. It widens as a close-up magnifies rounding error."""
         return 1e-4 * max(self._zoom / 1e4, 1) ** (1 / 3)
 
     @cached_property

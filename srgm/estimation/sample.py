@@ -71,7 +71,7 @@ class Sample:
 
     @cached_property
     def fine(self) -> np.ndarray:
-        """For counts: which of the intervals with faults are a mere instant, beside their time or the record."""
+        """For counts: which intervals with faults are a mere instant, beside their time or the record."""
         times, used, _ = self.busy
         return np.flatnonzero(
             np.diff(times, prepend=0)[used] < np.maximum(9e-6 * times[used], 1e-6 * self.end)

@@ -179,7 +179,7 @@ def polished(problem: Problem, points: Points) -> Points:
         if len(curvature) == 2 and problem.unit(points.loss[0]) > 10:
             # Thousands of faults can make a valley so steep that error in the slopes hides its fall.
             flat, steep = np.linalg.eigvalsh(points.hessian[0])
-            if flat < 1e-4 * steep:
+            if flat < max(1e-4 * steep, problem.unit(points.loss[0])):
                 return _without_slopes(problem, points)
         return points
     if points.gain[0] <= 1e-6:

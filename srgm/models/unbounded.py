@@ -57,9 +57,15 @@ _AT_ONCE = Model(
 )
 # The curve changes only with ln(b), so the search must reach very large b.
 _DECAY = replace(rate(b, "rate of decay"), chart=sp.exp(sp.sinh(U)) / END, grid=(-1.2, 3.8), walls=(-3.5, 18))
+_LOGARITHM = sp.log(1 + b * t)
 
-MUSA_OKUMOTO = replace(
-    unbounded("musa_okumoto", "the Musa-Okumoto logarithmic model", sp.log(1 + b * t), _DECAY, kind=Relative),
+MUSA_OKUMOTO = Relative(
+    "musa_okumoto",
+    "the Musa-Okumoto logarithmic model",
+    a * _LOGARITHM,
+    (positive(a, "scale", FOUND / _LOGARITHM.subs(t, END)), _DECAY),
+    content=sp.oo,
+    family="Unbounded",
     assumptions=Intensity(a * b * sp.exp(-m(t) / a), "Each failure cuts the intensity by the same factor:"),
     source="Musa and Okumoto (1984)",
     logged=b,

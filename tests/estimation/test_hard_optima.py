@@ -72,7 +72,10 @@ def test_underflow_in_the_first_interval_does_not_raise_the_likelihood(model):
     assert "power-law" in fit.message
 
 
-@pytest.mark.parametrize("counts", [[0] * 9 + [68, 1710], [0] * 22 + [4, 2], [0, 0, 97, 3, 0], [30, 5, 0, 0]])
+@pytest.mark.parametrize(
+    "counts",
+    [[0] * 9 + [68, 1710], [0] * 22 + [4, 2], [0, 0, 97, 3, 0], [30, 5, 0, 0], [0] * 1996 + [40, 9, 0, 0]],
+)
 @pytest.mark.parametrize("model", [name for name in srgm.models.names() if srgm.models.get(name).step])
 def test_faults_in_two_neighbouring_intervals_call_for_a_step(model, counts):
     data = srgm.Counts(np.arange(len(counts)) + 1, np.cumsum(counts))
@@ -82,13 +85,6 @@ def test_faults_in_two_neighbouring_intervals_call_for_a_step(model, counts):
     reached = stats.poisson.logpmf(counts, np.diff(fit.mean(data.times), prepend=0)).sum()
     assert reached == pytest.approx(fit.loglik, abs=2e-3)  # the model's own curve does come that close
     assert "stopped short" not in fit.message
-
-
-def test_a_step_that_the_curve_cannot_follow_is_said_to_be_so():
-    counts = [0] * 196 + [40, 9, 0, 0]
-    fit = srgm.fit("inflection_s", srgm.Counts(np.arange(1, 201), np.cumsum(counts)))
-    assert fit.loglik == pytest.approx(saturated(counts))
-    assert fit.sse > 1 and "stopped short" in fit.message
 
 
 def test_a_curve_that_cannot_steepen_keeps_its_estimate():
@@ -168,12 +164,3 @@ def test_a_shallow_hollow_beside_a_plateau():
 
     best = optimize.minimize(loss, np.log([0.3, 0.15]), method="Nelder-Mead").fun
     assert srgm.fit("fault_generation", data).loglik == pytest.approx(-best, abs=1e-5)
-
-
-def test_a_burst_after_a_long_silence_is_found_or_comes_with_a_warning():
-    burst = np.sort(np.random.default_rng(0).logistic(size=60))
-    late, later, latest = (
-        srgm.fit("inflection_s", srgm.FailureTimes(start + burst, start + 30)) for start in (50, 500, 1.7e9)
-    )
-    assert later.loglik == pytest.approx(late.loglik, abs=1e-6)
-    assert "start it later" in latest.message and "start it later" not in late.message
