@@ -55,8 +55,11 @@ def _fixed_in_limit(limit: Limit, fixed: Mapping[str, float]) -> dict[str, float
     return passed
 
 
-def _limits(problem: Problem, rival: float = math.inf) -> list[tuple[float, Limit, Problem, Points]]:
-    """The optimum of each limiting model that the constraints leave within reach."""
+def _limits(problem: Problem, rival: float, race: bool = True) -> list[tuple[float, Limit, Problem, Points]]:
+    """The optimum of each limiting model that the constraints leave within reach.
+
+    One that cannot beat `rival` is left rough. In a `race`, so is one that cannot beat an earlier limit.
+    """
     method = "lse" if problem.loss is objectives.squares else "mle"
     found = []
     for limit in problem.model.limits:
@@ -68,7 +71,7 @@ def _limits(problem: Problem, rival: float = math.inf) -> list[tuple[float, Limi
             inner, points = optimise(inner, rival)
             if not spiked(inner, points, ONE)[0]:
                 found.append((float(points.loss[0]), limit, inner, points))
-                rival = min(rival, found[-1][0])
+                rival = min(rival, found[-1][0]) if race else rival
     return found
 
 
@@ -84,6 +87,16 @@ def lowest(problem: Problem) -> float:
     _, points, sure = _interior(problem)
     limits = [] if sure else _limits(problem, float(points.loss[0]))
     return min([float(points.loss[0])] + [loss for loss, *_ in limits])
+
+
+def ends_within(problem: Problem, name: str, loss: float) -> list[float]:
+    """The values to which a parameter runs in those of the model's limits that have at most this `loss`."""
+    ends, symbol = [], problem.model.symbols[name]
+    for reached, limit, inner, points in _limits(problem, loss, race=False):
+        if reached <= loss and symbol in limit.path and limit.path[symbol].has(EPSILON):
+            values = inner.parameters(points.u)[1][0].tolist()
+            ends.append(limit.ends(dict(zip(limit.model.names, values, strict=False)))[name])
+    return ends
 
 
 def _in_limit(problem: Problem, interior: float) -> Optimum | None:

@@ -11,7 +11,7 @@ import numpy as np
 from srgm._names import unknown
 from srgm.data.records import Array
 from srgm.estimation.interval import Interval, tails
-from srgm.estimation.optimum import lowest
+from srgm.estimation.optimum import ends_within, lowest
 from srgm.estimation.problem import Problem
 from srgm.estimation.result import Fit
 from srgm.estimation.sample import Sample
@@ -172,8 +172,13 @@ def _remaining(fit: Fit, level: float) -> list[float]:
 
 def profile_interval(fit: Fit, name: str, level: float) -> Interval:
     """See `Fit.interval`."""
-    problem_of(fit)
+    problem = problem_of(fit)
     if name not in (*fit.model.names, "remaining"):
         raise ValueError(unknown(f"parameter of {fit.model.name}", name, [*fit.model.names, "remaining"]))
     low, high = _parameter(fit, name, level) if name in fit.model.names else _remaining(fit, level)
+    if name in fit.model.names and not fit.model.changes:
+        # The search may lose the way to a limit, but if the limit fits well enough, the interval reaches it.
+        with np.errstate(all="ignore"):
+            ends = ends_within(problem, name, fit._optimum.loss + cutoff(level))
+        low, high = min([low, *ends]), max([high, *ends])
     return Interval(low, high, level, METHOD)

@@ -17,7 +17,6 @@ from srgm.models.parameters import (
     LOG_SPREAD,
     LOG_WIDTH,
     SPREAD,
-    WIDTH,
     Parameter,
     U,
     faults,
@@ -52,6 +51,11 @@ def _place(cdf: sp.Expr, spread: sp.Expr) -> sp.Expr:
     return offset(s, spread) + (s * sp.log(1 + s / spread) if cdf == GUMBEL_MAX else 0)
 
 
+def _widths(centre: sp.Expr, spread: sp.Expr) -> tuple[sp.Expr, ...]:
+    """The close-ups of s: wide enough to reach the faults from a fixed mu, or else as wide as they are."""
+    return (spread + sp.Abs(mu - centre) / 4) * sp.exp(U), spread * sp.exp(U)
+
+
 def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...], *limits: Limit) -> Model:
     truncated = name.startswith("truncated")
     share = 1 - (1 - cdf) / (1 - cdf.subs(t, 0)) if truncated else cdf
@@ -61,6 +65,7 @@ def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...
         stable["log_mean"] = log_product(sp.Piecewise((a * from_left, mu > 0), (a * share, True)))
     elif isinstance(cdf, GammaP):
         stable["log_intensity"] = sp.log(a / t) + log_gamma_density(*cdf.args)
+    in_units = {mu: mu - sp.log(CENTRE), b: b + sp.log(CENTRE) if logged else b * CENTRE}
     return Relative(
         name,
         f"the {title} model",
@@ -72,9 +77,7 @@ def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...
         step={"s": 0} if cdf.has(s) else _STEPS.get(name, {}),
         stable=stable,
         logged=b if logged else None,
-        in_units=None
-        if truncated
-        else {mu: mu - sp.log(CENTRE), b: b + sp.log(CENTRE) if logged else b * CENTRE},
+        in_units=None if truncated else in_units,
     )
 
 
@@ -84,7 +87,7 @@ def _in_log_time(name: str, title: str, cdf: sp.Expr, to_power_law: dict[sp.Symb
             real(mu, "location of ln t", sp.log(END) - 1, 1 + s),
             close=(sp.log(CENTRE) + _place(cdf, LOG_SPREAD),),
         ),
-        replace(positive(s, "spread of ln t", grid=(-2.5, 2)), close=(LOG_WIDTH,)),
+        replace(positive(s, "spread of ln t", grid=(-2.5, 2)), close=_widths(sp.log(CENTRE), LOG_SPREAD)),
     )
     return _model(
         name, title, cdf.subs(_z, (sp.log(t) - mu) / s), parameters, Limit(DUANE, _LARGE | to_power_law)
@@ -101,7 +104,10 @@ def _truncated(name: str, title: str, cdf: sp.Expr, falling: dict, rising: dict)
         sp.Piecewise((place, place > earliest), (earliest, True), evaluate=False)
         for place in (location.chart, CENTRE + _place(cdf, SPREAD))
     )
-    parameters = replace(location, chart=chart, close=(close,)), replace(spread, close=(WIDTH,))
+    parameters = (
+        replace(location, chart=chart, close=(close,)),
+        replace(spread, close=_widths(CENTRE, SPREAD)),
+    )
     return _model(
         f"truncated_{name}",
         f"truncated {title}",

@@ -211,3 +211,20 @@ def test_the_gamma_tails_are_sums_of_poisson_terms(shape, deviations):
         terms[shape] + math.log(shape),
     )
     assert ours == pytest.approx(theirs, rel=1e-8, abs=1e-8)
+
+
+@pytest.mark.parametrize(("model", "name"), [("frechet", "mu"), ("lognormal", "s")])
+def test_an_interval_is_open_if_the_limit_on_that_side_fits_well_enough(model, name):
+    data = srgm.datasets.load("musa_sys6").until(5540)
+    fit, limit = srgm.fit(model, data), srgm.fit("duane", data)
+    assert fit.status == "converged" and fit.loglik - limit.loglik < 1.9
+    low, high = fit.interval(name)
+    assert high == math.inf
+    assert fit.loglik - srgm.fit(model, data, fixed={name: low}).loglik == pytest.approx(1.92073, abs=1e-3)
+
+
+def test_a_location_fixed_far_beyond_the_faults_gives_nearly_the_power_law():
+    data = srgm.datasets.load("musa_sys6")
+    assert srgm.fit("frechet", data, fixed={"mu": 2e4}).loglik == pytest.approx(
+        srgm.fit("duane", data).loglik, abs=0.02
+    )
