@@ -92,6 +92,14 @@ def test_clustered_failure_times_are_told_and_poisson_ones_are_not():
     assert 3 < batched.scatter < 8 and "cluster" in cautions(batched)[0]
 
 
+def test_a_clock_that_started_long_before_the_faults_is_told():
+    times = np.sort(np.random.default_rng(1).exponential(size=40))
+    assert "Unix time" in cautions(analyse(srgm.FailureTimes(1.7e9 + 86400 * times)))[0]
+    assert "Unix time" in cautions(analyse(counts([0] * 95 + [9, 7, 4, 2, 1])))[0]
+    for usual in srgm.FailureTimes(times), counts([20, 7, 4, 2, 1, 0]):
+        assert "Unix time" not in " ".join(cautions(analyse(usual)))
+
+
 def test_the_forecast_is_the_studys_and_its_check_sees_only_the_past(tohma):
     data = tohma.data
     assert tohma.outlook.expected == srgm.assess.outlook(data, 10).expected

@@ -42,7 +42,14 @@ def answers(analysis: Analysis) -> list[Answer]:
 
 def cautions(analysis: Analysis) -> list[str]:
     """What limits every answer at once."""
-    found = []
+    found, data = [], analysis.data
+    first = int(data.cumulative.searchsorted(1)) - (data.kind == "counts")  # the last time with none before it
+    if first >= 0 and data.n_faults >= FEWEST_FAULTS and data.times[first] > 0.9 * data.end:
+        found.append(
+            "No fault was found in the first 90 % of the record, and every answer counts that silence as "
+            "testing. If the clock started before the testing did, as Unix time does, count from the start "
+            "of testing and run the report again."
+        )
     if (scatter := analysis.scatter) > 1:
         what = "counts scatter" if analysis.data.kind == "counts" else "failures cluster"
         found.append(
