@@ -43,7 +43,7 @@ def answers(analysis: Analysis) -> list[Answer]:
 def cautions(analysis: Analysis) -> list[str]:
     """What limits every answer at once."""
     found, data = [], analysis.data
-    first = int(data.cumulative.searchsorted(1)) - (data.kind == "counts")  # the last time with none before it
+    first = int(data.cumulative.searchsorted(1)) - (data.kind == "counts")  # the end of the silence
     if first >= 0 and data.n_faults >= FEWEST_FAULTS and data.times[first] > 0.9 * data.end:
         found.append(
             "No fault was found in the first 90 % of the record, and every answer counts that silence as "
