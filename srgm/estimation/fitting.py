@@ -19,6 +19,7 @@ from srgm.models.centred import Centred
 
 # Beyond this product of the faults and a close-up's zoom, rounding can move the log-likelihood by 1e-4.
 _ROUNDED = 1e11
+_CROWDED = 1e6
 
 
 def fit(
@@ -109,6 +110,10 @@ def _range_cautions(model: Model, data: Record, optimum: Optimum, curve: Curve) 
         cautions.append(
             "The faults are so close together, for the time elapsed, that rounding error may show in the "
             "log-likelihood. If the clock started long before the testing, start it later."
+        )
+    if data.n_faults > _CROWDED and Sample.of(data).weights.max() > _CROWDED:
+        cautions.append(
+            "One interval holds over a million faults, so the search can stop short or find a false limit."
         )
     if isinstance(fitted, Centred) and optimum.u is not None:
         cautions += [

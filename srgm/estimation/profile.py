@@ -119,7 +119,8 @@ def _parameter(fit: Fit, name: str, level: float) -> list[float]:
         why = "was fixed" if name in fit.fixed else "is held by convention, as no data identify it"
         raise ValueError(f"{name} {why}, so it has no interval.")
     if fit._optimum.u is not None and not (parameter.allows(estimate) or math.isnan(estimate)):
-        cure = "Start the clock later." if name == "beta" else "Use another unit of time."
+        cures = {"beta": "Start the clock later.", "a": "Use another unit of time."}
+        cure = cures.get(name, "Split the first interval, or leave out a backlog that was entered in it.")
         raise ValueError(f"{name} is beyond the range of floating point. {cure}")
     if name == "tau" and fit.model.changes:
         taus = candidates(problem.sample)[0]

@@ -174,6 +174,8 @@ def test_a_rate_beyond_floating_point_is_given_by_its_logarithm():
     # With b t large, the counts expected are a ln(b) and then a ln(8) in all.
     shown = float(fit.message.split("b = exp(")[1].split(")")[0])
     assert fit.status == "converged" and shown == pytest.approx(3000 * math.log(8) / 3, rel=1e-4)
+    with pytest.raises(ValueError, match="Split the first interval"):
+        fit.interval("b")
 
 
 @pytest.mark.parametrize(
@@ -192,6 +194,8 @@ def test_a_simulated_burst_has_the_law_of_its_curve():
 
 
 def test_the_message_warns_where_the_close_up_ends():
+    assert "over a million" in srgm.fit("musa_okumoto", counted([4 * 10**7, 5, 0, 1])).message
+    assert "over a million" not in srgm.fit("musa_okumoto", counted([10**5, 5, 0, 1])).message
     assert "rounding error" in srgm.fit("lognormal", burst(1e11)).message
     assert "rounding error" not in srgm.fit("lognormal", burst(1e8)).message
     assert "can stop short" in srgm.fit("sde_inflection_s", burst(1e4, "counts"), "lse").message
