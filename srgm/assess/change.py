@@ -84,8 +84,8 @@ def change_profile(fit: Fit, taus: ArrayLike | None = None) -> "pd.DataFrame":
     # The full fit searches harder than a scan can afford to, so the profile must not fall short of it.
     loss = np.where(times == fit.params["tau"], np.fmin(loss, fit._optimum.loss), loss)
     loss[np.isinf(loss)] = np.nan
-    constant = sample.log_factorials() if problem.loss is objectives.counts else 0
-    column = {"sse": loss} if fit.method == "lse" else {"loglik": -loss - constant}
+    constant = sample.constant() if problem.loss is objectives.counts else 0
+    column = {"sse": loss} if fit.method == "lse" else {"loglik": constant - loss}
     return pd.DataFrame(column, index=pd.Index(times, name="tau"))
 
 

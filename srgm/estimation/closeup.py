@@ -24,17 +24,13 @@ def _stalled(problem: Problem, points: Points, rival: float) -> bool:
         return True
     if probes.firm(problem, points):
         return False
+    if problem.deviance:  # so many faults can tell a curve from its limit beyond the usual walls
+        return True
     if isinstance(model := problem.model, Relative) and model.logged and not problem.space.centred:
         rate = problem.parameters(points.u)[1][0, model.names.index(model.logged.name)]
         if not 1e-100 < rate * problem.sample.end < 1e5:
             return True
     return bool(points.gain[0] * problem.unit(points.loss[0]) > TIE and points.loss[0] <= rival)
-
-
-def _safe_loss(problem: Problem, points: Points) -> float:
-    """The loss, with a margin for its rounding error, which a search will have turned to its advantage."""
-    nudges = 1e-9 * np.arange(8)[:, None] ** np.linspace(1, 1.5, points.u.size)
-    return float(points.loss[0] + 2 * np.ptp(problem((points.u + nudges)[None], ONE)))
 
 
 def _strain(problem: Problem, points: Points) -> tuple[bool, float]:
@@ -59,7 +55,7 @@ def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Poi
     views = [view for view in views if not spiked(*view, ONE)[0]] or views
     if len(views) < 2:
         return views[0] if views else (problem, points)
-    losses = [_safe_loss(*view) for view in views]
+    losses = [float(view.safe_loss(found.u)[0]) for view, found in views]
     if abs(losses[0] - losses[1]) > near.tie(min(losses)):
         return views[losses[1] < losses[0]]
     return min(views, key=lambda view: _strain(*view))

@@ -17,7 +17,7 @@ def counting_loglik(curve: Curve, data: Record) -> float:
     values = [np.full((1, 1, 1), value) for value in curve.values]
     with np.errstate(all="ignore"):
         value = -float(loss(model, values, sample, np.zeros(1, dtype=int), 1.0)[0][0, 0])
-    return -math.inf if math.isnan(value) else value - sample.log_factorials()
+    return -math.inf if math.isnan(value) else value + sample.constant()
 
 
 def penalised(loglik: float, n_params: int, data: Record) -> dict[str, float]:

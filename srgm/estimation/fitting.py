@@ -17,10 +17,6 @@ from srgm.estimation.sample import Sample
 from srgm.models import Curve, Model
 from srgm.models.centred import Centred
 
-# Beyond this product of the faults and a close-up's zoom, rounding can move the log-likelihood by 1e-4.
-_ROUNDED = 1e11
-_CROWDED = 1e6
-
 
 def fit(
     model: str | Model, data: Record, method: str = "mle", fixed: Mapping[str, float] | None = None
@@ -80,7 +76,7 @@ def fit(
     elif method == "lse":
         loglik = counting_loglik(optimum.curve, data)
     else:
-        loglik = -optimum.loss - (sample.log_factorials() if loss is objectives.counts else 0)
+        loglik = -optimum.loss + (sample.constant() if loss is objectives.counts else 0)
     return Fit(
         status=optimum.status,
         message=" ".join([optimum.message, *_cautions(model, data, optimum, held, exact)]),
@@ -100,21 +96,17 @@ def fit(
 def _range_cautions(model: Model, data: Record, optimum: Optimum, curve: Curve) -> list[str]:
     """Where a steep curve strains the search, or floating point."""
     cautions, fitted = [], curve.model
-    if not isinstance(model, Centred) and (model.changes or "beta" in model.names or not model.family):
-        if Sample.of(data).focus.zoom > 100:
-            cautions.append(
-                "The faults came in a brief burst, and for this model the search can stop short of so "
-                "steep a curve. If the clock started long before the testing, start it later."
-            )
-    elif optimum.focus and optimum.focus.zoom * data.n_faults > _ROUNDED:
+    steep = model.changes or "beta" in model.names or not model.family
+    if steep and not isinstance(model, Centred) and Sample.of(data).focus.zoom > 100:
         cautions.append(
-            "The faults are so close together, for the time elapsed, that rounding error may show in the "
-            "log-likelihood. If the clock started long before the testing, start it later."
+            "The faults came in a brief burst, and for this model the search can stop short of so "
+            "steep a curve. If the clock started long before the testing, start it later."
         )
-    if data.n_faults > _CROWDED and Sample.of(data).weights.max() > _CROWDED:
-        cautions.append(
-            "One interval holds over a million faults, so the search can stop short or find a false limit."
-        )
+    if optimum.rounding > 1e-4:
+        late = optimum.focus is not None and optimum.focus.zoom > 1000
+        cause = "close together, for the time elapsed," if late else "many, and so far from the curve,"
+        cautions.append(f"The faults are so {cause} that rounding error may show in the log-likelihood.")
+        cautions += ["If the clock started long before the testing, start it later."] * late
     if isinstance(fitted, Centred) and optimum.u is not None:
         cautions += [
             f"{name} = exp({power:.10g}) is beyond the range of floating point, so it shows as "

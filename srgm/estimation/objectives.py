@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from srgm.data.records import Array
-from srgm.estimation.increments import log_increments, steps
+from srgm.estimation.increments import log_increments, precise_log_increments, steps
 from srgm.estimation.sample import Sample, pick
 from srgm.models import Model
 
@@ -31,8 +31,14 @@ def _poisson(log_terms: Array, exposure: Array, found: Array, scale: Any) -> tup
 def counts(
     model: Model, values: Sequence[Any], sample: Sample, rows: np.ndarray, scale: Any
 ) -> tuple[Array, Array]:
-    """Independent Poisson counts, without the log-factorial constant."""
+    """Independent Poisson counts, without the sample's `constant`."""
     weights = pick(sample.busy[2], rows)
+    if sample.large:
+        # Half the deviance: each term is least where the curve matches its count, so its error is too.
+        logs, exposure = precise_log_increments(model, values, sample)
+        scale = pick(sample.found, rows) / exposure if scale is None else scale
+        ratios = logs + np.log(np.asarray(scale)[..., None] / np.maximum(weights, 1))
+        return np.where(weights > 0, weights * (np.expm1(ratios) - ratios), np.exp(ratios)).sum(-1), scale
     logs, exposure = log_increments(model, values, sample, weights)
     return _poisson(_weighted(logs, weights), exposure, pick(sample.found, rows), scale)
 

@@ -32,6 +32,7 @@ class Optimum:
     curve: Curve | None = None
     u: Array | None = None
     focus: Focus | None = None  # if those coordinates are a close-up's
+    rounding: float = 0  # about how far rounding error may have moved the loss
 
 
 def _listed(words: list[str]) -> str:
@@ -120,7 +121,7 @@ def _in_limit(problem: Problem, interior: float) -> Optimum | None:
             if there.status == "no_finite_estimate":
                 message += " That model has no finite estimate either."
             params = dict.fromkeys(problem.model.names, math.nan) | ends | dict(problem.fixed)
-            return Optimum("no_finite_estimate", message, there.loss, params, there.curve, focus=there.focus)
+            return replace(there, status="no_finite_estimate", message=message, params=params, u=None)
     return None
 
 
@@ -209,9 +210,10 @@ def _described(
     }  # as given, to the bit
     params = curve.params | fixed | dict.fromkeys(unused, math.nan) | ends
     message = " ".join(sentences) or "The optimum lies inside the domain."
-    return Optimum(
-        status, message, float(loss[0]), params, curve, None if ends or endless else u, problem.focus
-    )
+    error = 1e-15 * problem.focus.zoom * problem.misplaced(loss[0]) if problem.focus else 0
+    error = max(error, 3 * problem.rounding(u)) if problem.deviance else error
+    minimum = None if ends or endless else u
+    return Optimum(status, message, float(loss[0]), params, curve, minimum, problem.focus, error)
 
 
 def _is_step(problem: Problem) -> bool:
@@ -229,7 +231,8 @@ def _as_step(problem: Problem, points: Points) -> Optimum:
     """
     model, counts = problem.model, problem.sample.weights[0]
     total, found = float(counts.sum()), counts[counts > 0]
-    loss = 0 if problem.loss is objectives.squares else total - float(found @ np.log(found))
+    exact = problem.loss is objectives.squares or problem.deviance
+    loss = 0 if exact else total - float(found @ np.log(found))
     running = {
         p.name: end
         for p in model.parameters
@@ -279,12 +282,13 @@ def find(problem: Problem) -> Optimum:
     settled, points, sure = _interior(problem)
     if _is_step(problem) and points.loss[0] < np.inf:
         return _as_step(settled, points)
-    if not sure and (limit := _in_limit(problem, float(points.loss[0]))):
+    reached = settled.safe_loss(points.u) if problem.deviance else points.loss
+    if not sure and (limit := _in_limit(problem, float(reached[0]))):
         return limit
     optimum = _classify(settled, points, sure)
     if optimum.status == "no_finite_estimate" and problem.loss is not objectives.squares:
         # A runaway that is ahead of a known limit by a hair is on its way there, helped by rounding error.
-        optimum = _in_limit(problem, optimum.loss + _HAIR) or optimum
+        optimum = _in_limit(problem, optimum.loss + max(_HAIR, optimum.rounding)) or optimum
     if (
         scanned
         and optimum.status in ("converged", "boundary")

@@ -53,12 +53,12 @@ class Space:
         return inside
 
 
-def _space(model: Model, fixed: frozenset[str], diffusion: bool, close: bool) -> Space:
+def _space(model: Model, fixed: frozenset[str], diffusion: bool, close: bool, far: bool) -> Space:
     scale = model.noise[0].sigma.name if diffusion else model.scale
     free = [p for p in model.parameters if p.name not in fixed and p.name != scale]
     centred = isinstance(model, Relative) and bool(model.content.is_infinite)
     if close and isinstance(model, Centred):
-        free = [p.close_up([other.symbol for other in free]) for p in free]
+        free = [p.close_up([other.symbol for other in free], far) for p in free]
         centred = isinstance(model, Relative) or "beta" not in fixed
     if diffusion and free and free[0].name == model.scale:
         # The total must exceed the count, and the density is unbounded as it approaches it.
@@ -114,7 +114,7 @@ class Problem:
 
     @cached_property
     def space(self) -> Space:
-        key = frozenset(self.fixed), self.loss is objectives.diffusion, self.focus is not None
+        key = frozenset(self.fixed), self.loss is objectives.diffusion, self.focus is not None, self.deviance
         return self.model.remember(key, lambda: _space(self.model, *key))
 
     def repeat(self, rows: np.ndarray, **fixed: Array) -> "Problem":
@@ -126,6 +126,8 @@ class Problem:
         """A change in `loss` that matters about as much as one unit of log-likelihood."""
         if self.loss is objectives.squares:
             return 2 * loss / self.sample.weights.shape[1] + 1e-9 * self._size**2
+        if self.deviance:
+            return np.maximum(1, self.misplaced(loss) * max(self._zoom, 20) / 2e9)
         return (
             1.0
             if self.loss is objectives.diffusion
@@ -134,9 +136,18 @@ class Problem:
 
     def tie(self, loss: float) -> float:
         """How close two optima must be to count as equal. Only rounding error widens it for a likelihood."""
-        if self.loss in (objectives.squares, objectives.diffusion):
+        if self.loss in (objectives.squares, objectives.diffusion) or self.deviance:
             return float(TIE * self.unit(loss))
         return TIE * max(1, math.sqrt(self._size / 300), self._size * self._zoom / 2e9)
+
+    @cached_property
+    def deviance(self) -> bool:
+        """Whether the loss is half the deviance, as it is for the counts of a `large` sample."""
+        return self.loss is objectives.counts and self.sample.large
+
+    def misplaced(self, loss: Any) -> Any:
+        """How many faults bring rounding error to `loss`. In a deviance, only those in the wrong interval."""
+        return np.sqrt(self._size * np.minimum(loss, self._size)) if self.deviance else self._size
 
     @cached_property
     def _zoom(self) -> float:
@@ -195,6 +206,20 @@ class Problem:
                     u[i : i + down, j : j + across], rows[i : i + down]
                 )[0]
         return loss
+
+    def _nudged(self, u: Array) -> Array:
+        """The first row's loss at each of `u`, and at points so near that only rounding error tells."""
+        nudges = 1e-9 * np.arange(8)[:, None] ** np.linspace(1, 1.5, u.shape[1])
+        return self(u[:, None] + nudges, np.zeros(len(u), dtype=int))
+
+    def rounding(self, u: Array) -> float:
+        """The rounding error of the loss at one point."""
+        return float(np.ptp(self._nudged(u[None])))
+
+    def safe_loss(self, u: Array) -> Array:
+        """The loss at each of `u`, with a margin for the rounding error that a search will have exploited."""
+        losses = self._nudged(u)
+        return np.fmin(2 * losses.max(axis=1) - losses.min(axis=1), np.inf)
 
     def parameters(self, u: Array, rows: np.ndarray | None = None) -> tuple[Array, Array]:
         """The loss, and the values that make the model's curve, at one point for each row."""

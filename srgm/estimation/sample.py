@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srgm.data.records import Array, Counts, Record
+from srgm.models.incomplete_gamma import log_density
 
 
 class Focus(NamedTuple):
@@ -58,15 +59,22 @@ class Sample:
         return self.weights.cumsum(axis=1)
 
     @cached_property
+    def large(self) -> bool:
+        """Whether the counts are so high that a sum of their log-probabilities would lose its last digits."""
+        return self.kind == "counts" and bool(self.found.max() > max(2e4, 10 * self.weights.shape[1]))
+
+    @cached_property
     def busy(self) -> tuple[Array, np.ndarray, Array]:
         """For counts: the times that bound an interval with faults, the end, and which gaps they are.
 
-        Returns those times, the index of the gap between them for each such interval, and its weights.
+        Returns those times, the index of the gap between them for each such interval, and its weights. In a
+        `large` sample, a gap without faults counts as such an interval too.
         """
         used = self.weights.max(axis=0) > 0
         needed = used.copy()
         needed[:-1] |= used[1:]
         needed[-1] = True
+        used = needed if self.large else used
         return self.times[0, needed], np.flatnonzero(used[needed]), self.weights[:, used]
 
     @cached_property
@@ -96,9 +104,12 @@ class Sample:
             return Focus(float(starts[middle]), float(gaps[0]))
         return Focus(float(times[middle]), float(gaps[1]))
 
-    def log_factorials(self) -> float:
-        """The constant of the first record's Poisson likelihood."""
-        return sum(math.lgamma(k + 1) for k in self.weights[0, self.weights[0] > 1].tolist())
+    def constant(self) -> float:
+        """For counts: what the first record's log-likelihood has beside its loss."""
+        counts = self.weights[0, self.weights[0] > 0]
+        if self.large:  # the log-likelihood of a curve that matches every count
+            return float((log_density(counts, counts) - np.log(counts)).sum())
+        return -sum(math.lgamma(k + 1) for k in counts[counts > 1].tolist())
 
 
 def pick(array: Array, rows: np.ndarray) -> Array:

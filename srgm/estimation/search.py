@@ -13,6 +13,7 @@ from srgm.estimation import objectives
 from srgm.estimation.newton import Points, minimise
 from srgm.estimation.problem import Problem
 from srgm.estimation.race import race
+from srgm.estimation.valley import along_valley
 
 
 @cache
@@ -170,6 +171,8 @@ def polished(problem: Problem, points: Points) -> Points:
     if len(problem) > 1 or points.loss[0] == np.inf:
         return points
     row = np.zeros(1, dtype=int)
+    if problem.deviance and points.u.size == 2:
+        return along_valley(problem, points)
     if problem.step > 1e-4:  # so wide a step bends the slopes
         return _without_slopes(problem, points)
     if problem.loss is not objectives.squares:

@@ -43,6 +43,10 @@ def _log_offset(width: sp.Expr) -> sp.Expr:
     return offset(width, LOG_SPREAD)
 
 
+def _at_least(value: sp.Expr, floor: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((value, value > floor), (floor, True), evaluate=False)
+
+
 def _place(cdf: sp.Expr, spread: sp.Expr) -> sp.Expr:
     """The close-up of mu, from the middle of the faults.
 
@@ -100,10 +104,7 @@ def _truncated(name: str, title: str, cdf: sp.Expr, falling: dict, rising: dict)
     location = real(mu, "location", END / 2, END / 4 + s)
     # So it is with an earlier location, this many spreads before the start.
     earliest = -{NORMAL: 450, GUMBEL_MAX: 30, GUMBEL_MIN: 11.5}[cdf] * s
-    chart, close = (
-        sp.Piecewise((place, place > earliest), (earliest, True), evaluate=False)
-        for place in (location.chart, CENTRE + _place(cdf, SPREAD))
-    )
+    chart, close = (_at_least(place, earliest) for place in (location.chart, CENTRE + _place(cdf, SPREAD)))
     parameters = (
         replace(location, chart=chart, close=(close,)),
         replace(spread, close=_widths(CENTRE, SPREAD)),
@@ -136,7 +137,7 @@ MODELS = (
             ),
             replace(
                 C,
-                walls=(-16, 11),  # Beyond it only the close-up keeps the digits of the density.
+                walls=(-30, 11),  # Beyond it only the close-up keeps the digits of the density.
                 close=(b * CENTRE * sp.exp(_log_offset(1 / sp.sqrt(b * CENTRE))), LOG_WIDTH**-2),
             ),
         ),
@@ -151,7 +152,7 @@ MODELS = (
                 rate(b),
                 chart=rate(b).chart / (1 + c),
                 grid=(-1.5, 6),
-                close=(sp.exp(sp.sinh(2 * U + 2)) / CENTRE,),
+                close=(sp.exp(_at_least(sp.sinh(2 * U + 2), -60)) / CENTRE,),
             ),
             C,
         ),

@@ -51,12 +51,16 @@ class Parameter:
     early: bool = False
     close: tuple[sp.Expr, ...] = ()
 
-    def close_up(self, free: Collection[sp.Symbol]) -> "Parameter":
-        """With the first close-up chart that needs none of the `free` parameters, or else the last."""
+    def close_up(self, free: Collection[sp.Symbol], far: bool) -> "Parameter":
+        """With the first close-up chart that needs none of the `free` parameters, or else the last.
+
+        Its walls are `far` for data that can tell a curve from its limit further out.
+        """
         if not self.close:
             return self
         chart = next((chart for chart in self.close if not chart.has(*free)), self.close[-1])
-        grid, walls = ((-1.6, 1.6), (-7, 7)) if chart.has(sp.sinh) else ((-3, 2), (-14, 12))
+        place, width = (8.5, 20) if far else (7, 12)
+        grid, walls = ((-1.6, 1.6), (-place, place)) if chart.has(sp.sinh) else ((-3, 2), (-14, width))
         return replace(self, chart=chart, grid=grid, walls=walls, edges=(), early=False)
 
     @property

@@ -56,7 +56,8 @@ _AT_ONCE = Model(
     "at_once", "a step, with all faults found at once", a * (1 - sp.exp(-1e200 * t)), (faults(a),)
 )
 # The curve changes only with ln(b), so the search must reach very large b.
-_DECAY = replace(rate(b, "rate of decay"), chart=sp.exp(sp.sinh(U)) / END, grid=(-1.2, 3.8), walls=(-3.5, 18))
+_DECAY = replace(rate(b, "rate of decay"), chart=sp.exp(sp.sinh(U)) / END, grid=(-1.2, 3.8), walls=(-3.5, 30))
+_POWER = replace(positive(c, "power of time"), walls=(-45, 16.5), close=(1 / LOG_WIDTH,))
 _LOGARITHM = sp.log(1 + b * t)
 
 MUSA_OKUMOTO = Relative(
@@ -75,7 +76,7 @@ DUANE = Relative(
     "duane",
     "the Duane power-law model",
     a * t**c,
-    (positive(a, "scale", FOUND / END**c), replace(positive(c, "power of time"), close=(1 / LOG_WIDTH,))),
+    (positive(a, "scale", FOUND / END**c), _POWER),
     content=sp.oo,
     family="Unbounded",
     assumptions=Intensity(a * c * t ** (c - 1), "The intensity is a power of time:"),

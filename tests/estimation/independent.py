@@ -65,11 +65,9 @@ def _gamma(width):
             (1, np.minimum(high - peak, 60 * unit)),
         ):
             reach = np.arcsinh(length / unit)
-            v = reach[:, None] * NODES
-            heights = np.exp(
-                density(peak[:, None] + sign * unit[:, None] * np.sinh(v)) - density(peak)[:, None]
-            )
-            total = total + unit * reach * ((heights * np.cosh(v)) @ WEIGHTS)
+            v = reach * NODES[:, None]
+            heights = np.exp(density(peak + sign * unit * np.sinh(v)) - density(peak))
+            total = total + unit * reach * (WEIGHTS @ (heights * np.cosh(v)))
         return density(peak) + np.log(total)
 
     return density, mass

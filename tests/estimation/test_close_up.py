@@ -194,8 +194,6 @@ def test_a_simulated_burst_has_the_law_of_its_curve():
 
 
 def test_the_message_warns_where_the_close_up_ends():
-    assert "over a million" in srgm.fit("musa_okumoto", counted([4 * 10**7, 5, 0, 1])).message
-    assert "over a million" not in srgm.fit("musa_okumoto", counted([10**5, 5, 0, 1])).message
     assert "rounding error" in srgm.fit("lognormal", burst(1e11)).message
     assert "rounding error" not in srgm.fit("lognormal", burst(1e8)).message
     assert "can stop short" in srgm.fit("sde_inflection_s", burst(1e4, "counts"), "lse").message
