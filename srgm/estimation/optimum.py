@@ -14,7 +14,7 @@ from srgm.estimation.problem import Problem
 from srgm.estimation.sample import Focus
 from srgm.estimation.scan import candidates, optimise
 from srgm.estimation.search import look_back, spiked
-from srgm.models import Curve
+from srgm.models import Curve, Model
 from srgm.models.model import EPSILON, Limit
 
 _HAIR = 4e-5
@@ -194,6 +194,8 @@ def _described(
         )
     elif running:
         sentences.append(f"The fit keeps improving as {_tending(running)}. {_limiting_shape(problem, curve)}")
+        if problem.deviance and model.ceiling < Model.ceiling and running.get(scale or "") == math.inf:
+            sentences.append("With so many faults, though, the log-likelihood can fall short of the limit's.")
     if ridge:
         sentences.append(
             f"The fit is equally good over a range of {_listed(ridge)}: the data single out no value."
@@ -288,7 +290,7 @@ def find(problem: Problem) -> Optimum:
     optimum = _classify(settled, points, sure)
     if optimum.status == "no_finite_estimate" and problem.loss is not objectives.squares:
         # A runaway that is ahead of a known limit by a hair is on its way there, helped by rounding error.
-        optimum = _in_limit(problem, optimum.loss + max(_HAIR, optimum.rounding)) or optimum
+        optimum = _in_limit(problem, optimum.loss + max(_HAIR, 4 * optimum.rounding)) or optimum
     if (
         scanned
         and optimum.status in ("converged", "boundary")

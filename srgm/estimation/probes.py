@@ -63,7 +63,7 @@ def probe(
     flat = axes[:, curvature < max(_FLAT * unit, _BLUR * curvature[-1])]
     projection = flat @ flat.T
     walled = ~settled & ((u < low + 0.5) | (u > high - 0.5) | _on_cliff(problem, u))
-    loose = np.flatnonzero((projection.diagonal() > 0.1) | walled)
+    loose = np.flatnonzero(~settled & (projection.diagonal() > 0.1) | walled)
     if not len(loose):
         return {}
     moves = np.where(
@@ -83,7 +83,7 @@ def probe(
         j, outward, inward = loose[i], rise[i], rise[len(loose) + i]
         if not (walled[j] or min(outward, inward) < TIE):
             continue
-        ridge = inside[j] and (bool(ends) or max(outward, inward) < TIE)
+        ridge = k > 1 and inside[j] and (bool(ends) or max(outward, inward) < TIE)
         if walled[j] or (outward >= TIE and not inside[j]):  # far out, a rise outwards is rounding error
             far, near = here, there[len(loose) + i]
         else:

@@ -11,7 +11,7 @@ import numpy as np
 from srgm.data.records import Array
 from srgm.estimation import objectives
 from srgm.estimation.newton import Points, minimise
-from srgm.estimation.problem import Problem
+from srgm.estimation.problem import TIE, Problem
 from srgm.estimation.race import race
 from srgm.estimation.valley import along_valley
 
@@ -172,7 +172,9 @@ def polished(problem: Problem, points: Points) -> Points:
         return points
     row = np.zeros(1, dtype=int)
     if problem.deviance and points.u.size == 2:
-        return along_valley(problem, points)
+        flat, steep = np.linalg.eigvalsh(points.hessian[0])
+        bowl = points.gain[0] < TIE / 10 and flat > max(1e-4 * steep, 100 * problem.unit(points.loss[0]))
+        return points if bowl else along_valley(problem, points)
     if problem.step > 1e-4:  # so wide a step bends the slopes
         return _without_slopes(problem, points)
     if problem.loss is not objectives.squares:

@@ -133,7 +133,8 @@ MODELS = (
                 rate(b),
                 chart=(1 + c) * rate(b).chart,
                 grid=(-2.3, 3),
-                close=((1 + c) / CENTRE / sp.exp(_log_offset(1 / sp.sqrt(1 + c))),),
+                # Below this floor, b t would lose its digits to underflow.
+                close=((1 + c) / CENTRE * sp.exp(_at_least(-_log_offset(1 / sp.sqrt(1 + c)), -600)),),
             ),
             replace(
                 C,
