@@ -290,7 +290,7 @@ def find(problem: Problem) -> Optimum:
     optimum = _classify(settled, points, sure)
     if optimum.status == "no_finite_estimate" and problem.loss is not objectives.squares:
         # A runaway that is ahead of a known limit by a hair is on its way there, helped by rounding error.
-        optimum = _in_limit(problem, optimum.loss + max(_HAIR, 4 * optimum.rounding)) or optimum
+        optimum = _in_limit(problem, optimum.loss + max(_HAIR, optimum.rounding)) or optimum
     if (
         scanned
         and optimum.status in ("converged", "boundary")

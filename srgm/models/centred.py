@@ -64,11 +64,14 @@ class Relative(Centred):
         A rate that is carried as its logarithm.
     in_units
         For a model in ln t: how its values change if the origin is the unit of time, which keeps ln t exact.
+    from_origin
+        In those units, any logarithm less that of the mean at the origin, if subtraction loses its digits.
     """
 
     stable: Mapping[str, sp.Expr] = field(default_factory=dict)
     logged: sp.Symbol | None = None
     in_units: Mapping[sp.Symbol, sp.Expr] | None = None
+    from_origin: Mapping[str, sp.Expr] = field(default_factory=dict)
 
     def _log_mean(self) -> sp.Expr:
         return self.stable.get("log_mean", super()._log_mean())
@@ -99,6 +102,8 @@ class Relative(Centred):
     def about_origin(self, what: str) -> Callable[..., Any]:
         name = what if what.startswith("log_") else f"log_{what}"
         logarithm, at_origin = self._log(name), self._log("log_mean")
+        if direct := name in self.from_origin:
+            logarithm = compiled([t, *self.symbols.values()], self.from_origin[name])
         symbols = list(self.symbols.values())[1:]
         changed = [(self.in_units or {}).get(symbol, symbol) for symbol in symbols]
         converted = self.remember("in units", lambda: compiled([*symbols, CENTRE], changed))
@@ -107,7 +112,7 @@ class Relative(Centred):
             shape, origin = converted(*values), np.asarray(values[-1])
             unit = 1 if self.in_units is None else origin
             logs = logarithm(time / unit, size / unit if name == "log_intensity" else size, *shape)
-            logs = logs - at_origin(origin / unit, 1.0, *shape)
+            logs = logs if direct else logs - at_origin(origin / unit, 1.0, *shape)
             if name == "log_mean":  # early on, infinity may be taken from infinity
                 logs = np.fmax(logs, -np.inf)
             return logs if name == what else np.exp(logs)

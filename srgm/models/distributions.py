@@ -60,6 +60,13 @@ def _widths(centre: sp.Expr, spread: sp.Expr) -> tuple[sp.Expr, ...]:
     return (spread + sp.Abs(mu - centre) / 4) * sp.exp(U), spread * sp.exp(U)
 
 
+def _frechet_from_origin() -> dict[str, sp.Expr]:
+    """Near the power law, the Fréchet model's ln F(t) and ln F(1) are huge and almost equal."""
+    x = sp.log(t) / s
+    gap = sp.sign(x) * sp.exp((mu + _at_least(-sp.log(t), 0)) / s) * (1 - sp.exp(-sp.Abs(x)))
+    return {"log_mean": sp.log(a) + gap, "log_intensity": sp.log(a / (s * t)) + gap + mu / s - x}
+
+
 def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...], *limits: Limit) -> Model:
     truncated = name.startswith("truncated")
     share = 1 - (1 - cdf) / (1 - cdf.subs(t, 0)) if truncated else cdf
@@ -82,6 +89,7 @@ def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...
         stable=stable,
         logged=b if logged else None,
         in_units=None if truncated else in_units,
+        from_origin=_frechet_from_origin() if name == "frechet" else {},
     )
 
 
