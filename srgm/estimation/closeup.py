@@ -33,10 +33,11 @@ def _stalled(problem: Problem, points: Points, rival: float) -> bool:
     return bool(points.gain[0] * problem.unit(points.loss[0]) > TIE and points.loss[0] <= rival)
 
 
-def _strain(problem: Problem, points: Points) -> tuple[bool, float]:
-    """How ill the coordinates suit the point: whether it is no clear minimum, and how far off their grid."""
+def _strain(problem: Problem, points: Points) -> tuple[bool, bool, float]:
+    """How ill the coordinates suit the point: whether it is no clear minimum, by a wall, or off the grid."""
     (low, high), u = problem.space.grid, points.u[0]
-    return not probes.firm(problem, points), float(np.maximum(low - u, u - high).max())
+    off_grid = float(np.maximum(low - u, u - high).max())
+    return not probes.firm(problem, points), any(probes.near_wall(problem, u)), off_grid
 
 
 def closer(problem: Problem, points: Points, rival: float) -> tuple[Problem, Points]:

@@ -88,7 +88,7 @@ def _integrated(model: Model, values: Sequence[Any], times: Array, where: np.nda
 
 
 def precise_log_increments(model: Model, values: Sequence[Any], sample: Sample) -> tuple[Array, Array]:
-    """`log_increments` for a `large` sample: for every gap, and each to 12 digits however small it is."""
+    """`log_increments` for a `large` sample: for every gap, and each to many digits however small it is."""
     times = sample.busy[0]
     mean = model.function("mean")(times, *values)
     logs, level = np.log(np.maximum(steps(mean), 0)), np.log(mean)
@@ -102,8 +102,8 @@ def precise_log_increments(model: Model, values: Sequence[Any], sample: Sample) 
         level = np.where(late, left[..., :-1], level)
     logs = np.fmax(logs, -np.inf)
     # `level` is now the size of the two numbers subtracted. An integral that agrees with their difference, as
-    # far as that has digits, has more of them.
-    if (blurred := (logs < level - 7) & (times > times[0])).any():
+    # far as that has digits, has more of them. In a long record, only the smallest steps need it.
+    if (blurred := (logs < level - max(7, 3 + np.log(len(times)))) & (times > times[0])).any():
         integral, rough, size = _integrated(model, values, times, blurred), logs[blurred], level[blurred]
         agrees = np.abs(np.exp(integral - size) - np.exp(rough - size)) < 1e-11
         logs[blurred] = np.where(agrees, integral, rough)

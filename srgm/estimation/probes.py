@@ -14,16 +14,21 @@ _BLUR = 1e-6  # Below this share of the largest curvature, finite differences ca
 ONE = np.zeros(1, dtype=int)
 
 
+def near_wall(problem: Problem, u: Array) -> list[bool]:
+    """Which coordinates have little room left."""
+    places = zip(u.tolist(), problem.space.free, strict=True)
+    return [not p.walls[0] + 0.5 < x < p.walls[1] - 0.5 for x, p in places]
+
+
 def firm(problem: Problem, points: Points, curvature: float = _FLAT) -> bool:
     """Whether the point is a clear minimum, away from the walls."""
     if not points.u.size:
         return True
     bends = np.linalg.eigvalsh(points.hessian[0]) if points.u.size > 1 else points.hessian[0, 0]
-    places = zip(points.u[0].tolist(), problem.space.free, strict=True)
     return bool(
         points.gain[0] < TIE
         and bends[0] > max(curvature * problem.unit(points.loss[0]), _BLUR * bends[-1])
-        and all(p.walls[0] + 0.5 < u < p.walls[1] - 0.5 for u, p in places)
+        and not any(near_wall(problem, points.u[0]))
     )
 
 
@@ -58,11 +63,11 @@ def probe(
     Returns a better point if there is one. Otherwise it returns the parameters that move at no cost, each
     with the end of the domain that it runs to, or with NaN on a ridge that has no such end.
     """
-    unit, k, (low, high) = problem.unit(loss), len(u), problem.space.walls
+    unit, k = problem.unit(loss), len(u)
     curvature, axes = np.linalg.eigh(np.where(settled[:, None] | settled, np.eye(k) * unit, hessian))
     flat = axes[:, curvature < max(_FLAT * unit, _BLUR * curvature[-1])]
     projection = flat @ flat.T
-    walled = ~settled & ((u < low + 0.5) | (u > high - 0.5) | _on_cliff(problem, u))
+    walled = ~settled & (_on_cliff(problem, u) | near_wall(problem, u))
     loose = np.flatnonzero(~settled & (projection.diagonal() > 0.1) | walled)
     if not len(loose):
         return {}

@@ -9,6 +9,7 @@ import pytest
 import srgm
 from srgm import assess
 from srgm.estimation.simulation import simulate
+from srgm.models import Curve
 from tests.estimation.independent_large import saturated, supremum
 
 
@@ -22,7 +23,7 @@ def drawn(model, **params):
 
 RECORDS = {
     "first": counted([39_160_972, 5, 0, 2, 1, 0, 0, 1, 0, 0]),
-    "long first": counted([711_142_598, 0, 0, 1, 2], [2750, 1, 0.3, 2.2, 1.4]),
+    "long first": srgm.Counts([114.78, 114.82, 114.83, 114.92, 114.98], np.cumsum([711_142_598, 0, 0, 1, 2])),
     "middle": counted([4, 2, 25_000_000, 3, 0, 1]),
     "last": counted([3, 7, 5, 0, 3, 2, 3, 1, 2, 930_384]),
     "two": counted([41, 33, 35, 27, 22, 65_288, 101_833, 26, 18], [8, 8, 8, 8, 8, 1, 1, 3, 3]),
@@ -60,6 +61,16 @@ def test_rounding_error_does_not_pass_for_a_gain_on_the_power_law(record, model)
     assert fit.loglik == pytest.approx(srgm.fit("duane", fit.data).loglik, abs=1e-8)
 
 
+def test_an_optimum_beside_a_wall_of_the_usual_coordinates_is_no_runaway():
+    ends = [183586.855, 351669.909, 649764.209, 1509522.521, 1664745.235]
+    ends += [1743387.502, 1882076.358, 2263816.112, 3239829.943, 3298581.473]
+    counts = [7261548, 6749648, 12200832, 36896970, 6938947, 3550900, 6320175, 17773824, 48035646, 3017057]
+    fit = srgm.fit("truncated_normal", srgm.Counts(ends, np.cumsum(counts)))
+    assert fit.status == "converged"
+    for factor in 0.5, 2:
+        assert srgm.fit(fit.model, fit.data, fixed={"s": factor * fit.params["s"]}).loglik < fit.loglik - 0.01
+
+
 def test_the_log_likelihood_is_that_of_fifty_digit_arithmetic():
     data = drawn("weibull", a=2e9, b=0.2, c=1.5)
     fit = srgm.fit("weibull", data)
@@ -69,6 +80,18 @@ def test_the_log_likelihood_is_that_of_fifty_digit_arithmetic():
         terms = zip(data.counts.tolist(), means, strict=True)
         exact = float(sum(k * mpmath.log(mean) - mean - mpmath.loggamma(k + 1) for k, mean in terms))
     assert fit.loglik == pytest.approx(exact, abs=1e-8)
+
+
+def test_the_frechet_curve_keeps_its_digits_beside_the_power_law():
+    mu, s, times = 2.1e7, 1.3e6, np.array([0.5, 0.99, 1.01, 3])
+    curve = Curve(srgm.models.get("frechet"), (1, mu, s, 1))  # its mean is 1 at t = 1
+    with mpmath.workdps(50):
+
+        def mean(t):
+            return mpmath.exp(mpmath.exp(mpmath.mpf(mu) / s) - mpmath.exp((mu - mpmath.log(t)) / s))
+
+        exact = [float(mpmath.diff(mean, t, order)) for order in (0, 1) for t in times]
+    assert [*curve.mean(times), *curve.intensity(times)] == pytest.approx(exact, rel=1e-12, abs=0)
 
 
 def test_a_backlog_gives_the_logarithmic_model_its_closed_form():
