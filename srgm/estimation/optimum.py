@@ -15,6 +15,7 @@ from srgm.estimation.sample import Focus
 from srgm.estimation.scan import candidates, optimise
 from srgm.estimation.search import look_back, spiked
 from srgm.models import Curve, Model
+from srgm.models.centred import Relative
 from srgm.models.model import EPSILON, Limit
 
 _HAIR = 4e-5
@@ -187,10 +188,12 @@ def _described(
     running = {name: end for name, end in ends.items() if not math.isnan(end) and name not in reached}
     ridge = [name for name, end in ends.items() if math.isnan(end)] + unused * (not edges)
     sentences = []
-    if endless := bool(model.content.is_finite and not problem.fixed) and curve.params.get("a") == math.inf:
+    total = curve.params["a"] if isinstance(model, Relative) and model.content.is_finite else 0
+    if endless := total > most and not problem.fixed:
+        ends = ends | {"a": math.inf}
         sentences.append(
-            f"The best fit is all but {model.limits[-1].model.title}: its total is too large for floating "
-            "point. The data do not yet show how many faults there are."
+            f"The best fit is all but {model.limits[-1].model.title}: its total is too large to compute "
+            "with. The data do not yet show how many faults there are."
         )
     elif running:
         sentences.append(f"The fit keeps improving as {_tending(running)}. {_limiting_shape(problem, curve)}")

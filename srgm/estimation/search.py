@@ -173,8 +173,9 @@ def polished(problem: Problem, points: Points) -> Points:
     row = np.zeros(1, dtype=int)
     if problem.deviance and points.u.size == 2:
         flat, steep = np.linalg.eigvalsh(points.hessian[0])
-        bowl = points.gain[0] < TIE / 10 and flat > max(1e-4 * steep, 100 * problem.unit(points.loss[0]))
-        return points if bowl else along_valley(problem, points)
+        bias = problem.step**2 * steep  # of a slope taken from differences; it costs about bias^2 / flat
+        enough = max(1e-4 * steep, 100 * problem.unit(points.loss[0]), bias**2 / TIE)
+        return points if points.gain[0] < TIE / 10 and flat > enough else along_valley(problem, points)
     if problem.step > 1e-4:  # so wide a step bends the slopes
         return _without_slopes(problem, points)
     if problem.loss is not objectives.squares:

@@ -234,6 +234,6 @@ def test_a_location_fixed_far_beyond_the_faults_gives_nearly_the_power_law():
 
 def test_underflow_does_not_let_the_pareto_model_follow_a_late_burst():
     counts = [1, 0, 2, 8, 14, 46, 69, 88, 38, 20, 8, 4, 1, 0, 1]
-    data = srgm.Counts(np.linspace(238743.55307123, 238766.95881597, 15), np.cumsum(counts))
+    data = srgm.Counts(np.linspace(238743.5530712327, 238766.9588159681, 15), np.cumsum(counts))
     fit = srgm.fit("pareto", data)
     assert fit.loglik == pytest.approx(supremum("pareto", data)) and "constant failure rate" in fit.message

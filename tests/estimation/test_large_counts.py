@@ -5,6 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
+from scipy import special
 
 import srgm
 from srgm import assess
@@ -28,6 +29,7 @@ RECORDS = {
     "last": counted([3, 7, 5, 0, 3, 2, 3, 1, 2, 930_384]),
     "two": counted([41, 33, 35, 27, 22, 65_288, 101_833, 26, 18], [8, 8, 8, 8, 8, 1, 1, 3, 3]),
     "power law": drawn("duane", a=3e8, c=0.5),
+    "hump": counted(np.round(2.2e7 * np.exp(-(((np.arange(60) - 24) / 55) ** 2)))),
     "level": drawn("goel_okumoto", a=1e13, b=1e-5),
 }
 CASES = {
@@ -37,6 +39,7 @@ CASES = {
     "last": ["frechet", "truncated_gumbel_max"],
     "two": ["frechet", "log_logistic"],
     "power law": ["frechet", "lognormal", "weibull"],
+    "hump": ["frechet"],
     "level": ["truncated_normal", "inflection_s", "pareto"],
 }
 
@@ -69,6 +72,15 @@ def test_an_optimum_beside_a_wall_of_the_usual_coordinates_is_no_runaway():
     assert fit.status == "converged"
     for factor in 0.5, 2:
         assert srgm.fit(fit.model, fit.data, fixed={"s": factor * fit.params["s"]}).loglik < fit.loglik - 0.01
+
+
+@pytest.mark.parametrize("mu", [1290, 1330, 2000])
+def test_a_total_at_the_end_of_floating_point_names_the_limit_beside_it(mu):
+    ends = np.arange(1, 21)
+    logs = special.log_ndtr((np.log(ends) - mu) / 36)
+    fit = srgm.fit("lognormal", srgm.Counts(ends, np.round(1e9 * np.exp(logs - logs[-1]))))
+    assert fit.status == "no_finite_estimate" and "all but the Duane" in fit.message
+    assert fit.params["a"] == math.inf and fit.loglik == pytest.approx(saturated(fit.data.counts), abs=1e-4)
 
 
 def test_the_log_likelihood_is_that_of_fifty_digit_arithmetic():
