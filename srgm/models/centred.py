@@ -65,7 +65,7 @@ class Relative(Centred):
     in_units
         For a model in ln t: how its values change if the origin is the unit of time, which keeps ln t exact.
     from_origin
-        In those units, any logarithm less that of the mean at the origin, if subtraction loses its digits.
+        Any logarithm less that of the mean at the origin, `CENTRE`, if subtraction would lose its digits.
     """
 
     stable: Mapping[str, sp.Expr] = field(default_factory=dict)
@@ -103,7 +103,7 @@ class Relative(Centred):
         name = what if what.startswith("log_") else f"log_{what}"
         logarithm, at_origin = self._log(name), self._log("log_mean")
         if direct := name in self.from_origin:
-            logarithm = compiled([t, *self.symbols.values()], self.from_origin[name])
+            logarithm = compiled([t, *self.symbols.values(), CENTRE], self.from_origin[name])
         symbols = list(self.symbols.values())[1:]
         changed = [(self.in_units or {}).get(symbol, symbol) for symbol in symbols]
         converted = self.remember("in units", lambda: compiled([*symbols, CENTRE], changed))
@@ -111,8 +111,11 @@ class Relative(Centred):
         def relative(time: Any, size: Any, *values: Any) -> Any:
             shape, origin = converted(*values), np.asarray(values[-1])
             unit = 1 if self.in_units is None else origin
-            logs = logarithm(time / unit, size / unit if name == "log_intensity" else size, *shape)
-            logs = logs if direct else logs - at_origin(origin / unit, 1.0, *shape)
+            given = time / unit, size / unit if name == "log_intensity" else size, *shape
+            if direct:
+                logs = logarithm(*given, origin / unit)
+            else:
+                logs = logarithm(*given) - at_origin(origin / unit, 1.0, *shape)
             if name == "log_mean":  # early on, infinity may be taken from infinity
                 logs = np.fmax(logs, -np.inf)
             return logs if name == what else np.exp(logs)

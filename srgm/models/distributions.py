@@ -60,11 +60,21 @@ def _widths(centre: sp.Expr, spread: sp.Expr) -> tuple[sp.Expr, ...]:
     return (spread + sp.Abs(mu - centre) / 4) * sp.exp(U), spread * sp.exp(U)
 
 
-def _frechet_from_origin() -> dict[str, sp.Expr]:
-    """Near the power law, the Fréchet model's ln F(t) and ln F(1) are huge and almost equal."""
-    x = sp.log(t) / s
-    gap = sp.sign(x) * sp.exp((mu + _at_least(-sp.log(t), 0)) / s) * (1 - sp.exp(-sp.Abs(x)))
-    return {"log_mean": sp.log(a) + gap, "log_intensity": sp.log(a / (s * t)) + gap + mu / s - x}
+def _gumbel_from_origin(truncated: bool) -> dict[str, sp.Expr]:
+    """The Gumbel law of the maximum in t, or else in ln t. Far to the left, its ln F are huge and close."""
+    x, origin = (t, CENTRE) if truncated else (sp.log(t), sp.S.Zero)
+    z = (x - origin) / s
+    gap = sp.sign(z) * sp.exp((mu - origin) / s + _at_least(-z, 0)) * (1 - sp.exp(-sp.Abs(z)))
+
+    def since_start(time: sp.Expr) -> sp.Expr:  # ln(1 - F(0) / F(time))
+        power = mu / s + sp.log(1 - sp.exp(-time / s))
+        return log_product(1 - sp.exp(-sp.exp(power, evaluate=False))) if truncated else sp.S.Zero
+
+    common = sp.log(a) + gap - since_start(origin)
+    return {
+        "log_mean": common + since_start(t),
+        "log_intensity": common + (mu - x) / s + sp.log(x.diff(t) / s),
+    }
 
 
 def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...], *limits: Limit) -> Model:
@@ -89,7 +99,7 @@ def _model(name: str, title: str, cdf: sp.Expr, parameters: tuple[Parameter, ...
         stable=stable,
         logged=b if logged else None,
         in_units=None if truncated else in_units,
-        from_origin=_frechet_from_origin() if name == "frechet" else {},
+        from_origin=_gumbel_from_origin(truncated) if name in ("frechet", "truncated_gumbel_max") else {},
     )
 
 

@@ -94,14 +94,21 @@ def test_the_log_likelihood_is_that_of_fifty_digit_arithmetic():
     assert fit.loglik == pytest.approx(exact, abs=1e-8)
 
 
-def test_the_frechet_curve_keeps_its_digits_beside_the_power_law():
-    mu, s, times = 2.1e7, 1.3e6, np.array([0.5, 0.99, 1.01, 3])
-    curve = Curve(srgm.models.get("frechet"), (1, mu, s, 1))  # its mean is 1 at t = 1
-    with mpmath.workdps(50):
+@pytest.mark.parametrize(("mu", "s"), [(2.1e7, 1.3e6), (0.7, 0.4), (-20, 0.4)])
+@pytest.mark.parametrize("model", ["frechet", "truncated_gumbel_max"])
+def test_a_gumbel_curve_keeps_its_digits_beside_its_limits(model, mu, s):
+    times = np.array([0.5, 0.99, 1.01, 3])
+    curve = Curve(srgm.models.get(model), (1, mu, s, 1))  # its mean is 1 at t = 1
 
-        def mean(t):
-            return mpmath.exp(mpmath.exp(mpmath.mpf(mu) / s) - mpmath.exp((mu - mpmath.log(t)) / s))
+    def cdf(t):
+        x = mpmath.log(t) if model == "frechet" else mpmath.mpf(t)
+        return mpmath.exp(-mpmath.exp((mu - x) / s))
 
+    def mean(t):
+        start = 0 if model == "frechet" else cdf(0)
+        return (cdf(t) - start) / (cdf(1) - start)
+
+    with mpmath.workdps(60):
         exact = [float(mpmath.diff(mean, t, order)) for order in (0, 1) for t in times]
     assert [*curve.mean(times), *curve.intensity(times)] == pytest.approx(exact, rel=1e-12, abs=0)
 
